@@ -1,0 +1,40 @@
+import type { AuthResult } from './result.js'
+
+export interface AttemptRecord {
+  strategy: string
+  outcome: AuthResult['outcome']
+  elapsedMs: number
+  errorType?: string
+}
+
+/** How a request was authenticated: plain data that is safe to log. */
+export interface AuthContext {
+  outcome: 'pending' | AuthResult['outcome']
+  successfulStrategy?: string
+  userId?: string | number
+  elapsedMs: number
+  attempts: AttemptRecord[]
+}
+
+export function createContext (): AuthContext {
+  return { outcome: 'pending', elapsedMs: 0, attempts: [] }
+}
+
+export function recordAttempt (context: AuthContext, strategy: string, outcome: AuthResult['outcome'], elapsedMs: number, errorType?: string): void {
+  context.attempts.push(errorType === undefined ? { strategy, outcome, elapsedMs } : { strategy, outcome, elapsedMs, errorType })
+}
+
+export function recordSuccess (context: AuthContext, strategy: string, userId: unknown): void {
+  context.successfulStrategy = strategy
+  if (typeof userId === 'string' || typeof userId === 'number') context.userId = userId
+}
+
+export function recordOutcome (context: AuthContext, outcome: AuthResult['outcome'], elapsedMs: number): void {
+  // A login can still fail after its strategy has succeeded.
+  if (context.outcome === 'authenticated' && outcome !== 'authenticated') {
+    delete context.successfulStrategy
+    delete context.userId
+  }
+  context.outcome = outcome
+  context.elapsedMs = elapsedMs
+}

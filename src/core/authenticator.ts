@@ -1,0 +1,150 @@
+import type { FastifyPluginAsync, FastifyReply, FastifyRequest, PassportUser } from 'fastify'
+import { authenticateRequest } from './authenticate-request.js'
+import { DeserializeUserError, SerializeUserError, UnnamedStrategyError } from './errors.js'
+import { firstAnswer } from './handler-stack.js'
+import { createHook, type AuthenticateCallback, type Hook } from './hook.js'
+import { createInitializePlugin } from './initialize.js'
+import { checkAuthenticatorOptions, type AuthenticateOptions, type AuthenticatorOptions, type SessionHookOptions } from './options.js'
+import type { AuthResult } from './result.js'
+import { createSessionPlugin } from './session-hook.js'
+import { SessionManager } from './session-manager.js'
+import { SessionStrategy } from './session-strategy.js'
+import { assertStrategy, toStrategyList, type AnyStrategy, type Strategies } from './strategy.js'
+
+export type SerializeFunction<User = any, Stored = any> = (user: User, request: FastifyRequest) => Promise<Stored>
+export type DeserializeFunction<Stored = any, User = any> = (stored: Stored, request: FastifyRequest) => Promise<User>
+export type InfoTransformerFunction = (info: any, request: FastifyRequest) => Promise<any>
+
+type Settings = Required<Pick<AuthenticatorOptions, 'sessionName' | 'timeout' | 'getUserId' | 'returnToOrigins'>>
+type AnyCallback = AuthenticateCallback<Strategies>
+
+/** Holds strategies and serializers, and makes the hooks and plugins that use them. */
+export class Authenticator {
+  key: string
+  userProperty: string
+  sessionManager: SessionManager
+  /** @internal */
+  readonly settings: Settings
+
+  private readonly strategies = new Map<string, AnyStrategy>()
+  private readonly serializers: SerializeFunction[] = []
+  private readonly deserializers: DeserializeFunction[] = []
+  private readonly infoTransformers: InfoTransformerFunction[] = []
+
+  constructor (options: AuthenticatorOptions = {}) {
+    checkAuthenticatorOptions(options)
+    this.key = options.key || 'passport'
+    this.userProperty = options.userProperty || 'user'
+    this.settings = {
+      sessionName: options.sessionName || 'session',
+      timeout: options.timeout ?? 60_000,
+      getUserId: options.getUserId ?? ((user) => user.id),
+      returnToOrigins: options.returnToOrigins ?? []
+    }
+    this.sessionManager = new SessionManager(
+      { ...options, key: this.key, sessionName: this.settings.sessionName },
+      (user, request) => this.serializeUser(user, request)
+    )
+    this.use(new SessionStrategy((stored, request) => this.deserializeUser(stored, request)))
+  }
+
+  /** Registers a strategy under its own name, or under `name`. */
+  use (strategy: AnyStrategy): this
+  use (name: string, strategy: AnyStrategy): this
+  use (first: string | AnyStrategy, second?: AnyStrategy): this {
+    const strategy = second ?? first
+    assertStrategy(strategy)
+    const name = second === undefined ? strategy.name : first
+    if (!name || typeof name !== 'string') throw new UnnamedStrategyError()
+    this.strategies.set(name, strategy)
+    return this
+  }
+
+  unuse (name: string): this {
+    this.strategies.delete(name)
+    return this
+  }
+
+  strategy (name: string): AnyStrategy | undefined {
+    return this.strategies.get(name)
+  }
+
+  /** The plugin that adds `request.logIn()`, `request.authContext` and the rest. Everything else needs it. */
+  initialize (): FastifyPluginAsync {
+    return createInitializePlugin(this)
+  }
+
+  /** The plugin that restores `request.user` from the session, with either session plugin. */
+  secureSession (options?: SessionHookOptions): FastifyPluginAsync {
+    return createSessionPlugin(this, options ?? {})
+  }
+
+  /** A hook that tries the strategies, then logs the user in or refuses the request. A callback takes over both. */
+  authenticate<Given extends Strategies> (strategies: Given, callback?: AuthenticateCallback<Given>): Hook
+  authenticate<Given extends Strategies> (strategies: Given, options?: AuthenticateOptions, callback?: AuthenticateCallback<Given>): Hook
+  authenticate (strategies: Strategies, second?: AuthenticateOptions | AnyCallback, callback?: AnyCallback): Hook {
+    return typeof second === 'function'
+      ? createHook(this, strategies, {}, second as AnyCallback)
+      : createHook(this, strategies, second ?? {}, callback)
+  }
+
+  /** Like `authenticate`, but the user goes to `request.account` and the login is left as it is. */
+  authorize<Given extends Strategies> (strategies: Given, callback?: AuthenticateCallback<Given>): Hook
+  authorize<Given extends Strategies> (strategies: Given, options?: AuthenticateOptions, callback?: AuthenticateCallback<Given>): Hook
+  authorize (strategies: Strategies, second?: AuthenticateOptions | AnyCallback, callback?: AnyCallback): Hook {
+    return typeof second === 'function'
+      ? createHook(this, strategies, { assignProperty: 'account' }, second as AnyCallback)
+      : createHook(this, strategies, { ...second, assignProperty: 'account' }, callback)
+  }
+
+  /**
+   * Tries the strategies and resolves what they decided, leaving the reply to the caller.
+   * It logs in only with `session: true`, and rejects only for a mistake in the call or the set-up.
+   */
+  authenticateRequest<User = PassportUser> (
+    strategies: Strategies,
+    request: FastifyRequest,
+    reply: FastifyReply,
+    options?: AuthenticateOptions
+  ): Promise<AuthResult<User>> {
+    try {
+      const plan = { authenticator: this, strategies: toStrategyList(strategies), options: options ?? {} }
+      return authenticateRequest(plan, request, reply) as Promise<AuthResult<User>>
+    } catch (mistake) {
+      return Promise.reject(mistake)
+    }
+  }
+
+  /** Adds a function that turns a user into what the session stores. It may `throw 'pass'` to the next. */
+  registerUserSerializer<User, Stored> (serializer: SerializeFunction<User, Stored>): void {
+    this.serializers.push(serializer)
+  }
+
+  /** Adds a function that turns the stored value into a user, or into `null` to end the login. */
+  registerUserDeserializer<Stored, User> (deserializer: DeserializeFunction<Stored, User>): void {
+    this.deserializers.push(deserializer)
+  }
+
+  /** Adds a function that turns a strategy's `info` into `request.authInfo`. */
+  registerAuthInfoTransformer (transformer: InfoTransformerFunction): void {
+    this.infoTransformers.push(transformer)
+  }
+
+  async serializeUser<User, Stored = any> (user: User, request: FastifyRequest): Promise<Stored> {
+    const stored = await firstAnswer(this.serializers, user, request)
+    if (stored === undefined || stored === null) throw new SerializeUserError(this.serializers.length)
+    return stored as Stored
+  }
+
+  async deserializeUser<Stored> (stored: Stored, request: FastifyRequest): Promise<Stored | false> {
+    const user = await firstAnswer(this.deserializers, stored, request)
+    if (user === undefined) throw new DeserializeUserError(this.deserializers.length)
+    return (user ?? false) as Stored | false
+  }
+
+  async transformAuthInfo (info: any, request: FastifyRequest): Promise<any> {
+    if (this.infoTransformers.length === 0) return info
+    const transformed = await firstAnswer(this.infoTransformers, info, request)
+    return transformed === undefined ? info : transformed
+  }
+}

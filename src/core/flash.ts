@@ -1,0 +1,34 @@
+import flashPlugin from '@fastify/flash'
+import { flashFactory } from '@fastify/flash/lib/flash.js'
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
+import { NoSessionError } from './errors.js'
+import { findSession, type Session } from './session.js'
+
+// @fastify/flash reads `request.session` and nothing else. Handing it a stand-in lets it serve a session of any name.
+const flash = flashFactory()
+const holding = (session: Session): FastifyRequest => ({ session }) as unknown as FastifyRequest
+
+export function addFlash (session: Session, type: string, ...message: string[] | [string[]]): number {
+  return flash.request.call(holding(session), type, ...message)
+}
+
+export function decorateWithFlash (fastify: FastifyInstance, sessionName: string): void {
+  if (fastify.hasRequestDecorator('flash')) return
+  if (sessionName === 'session' && fastify.hasRequestDecorator('session')) {
+    fastify.register(flashPlugin)
+    return
+  }
+  fastify.decorateRequest('flash', function (type: string, ...message: string[] | [string[]]) {
+    return addFlash(sessionOf(this), type, ...message)
+  })
+  fastify.decorateReply('flash', function (type) {
+    return flash.reply.call({ request: holding(sessionOf(this.request)) } as FastifyReply, type)
+  })
+}
+
+function sessionOf (request: FastifyRequest): Session {
+  const { sessionName } = request.passport.settings
+  const session = findSession(request, sessionName)
+  if (session === undefined) throw new NoSessionError(sessionName)
+  return session
+}

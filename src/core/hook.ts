@@ -1,0 +1,120 @@
+// The front behind `authenticate()` and `authorize()`: a hook with Passport's side effects.
+import { STATUS_CODES } from 'node:http'
+import type { FastifyReply, FastifyRequest } from 'fastify'
+import { actAs } from './acting-authenticator.js'
+import type { Authenticator } from './authenticator.js'
+import { overturn, runStrategies } from './engine.js'
+import { AuthenticationError, NotInitializedError } from './errors.js'
+import { leaveFailureFeedback, leaveSuccessFeedback } from './feedback.js'
+import { toLocation } from './header-text.js'
+import { cameFromSession, forgetReturnTo, logIn, setUser, successUrl } from './login.js'
+import { checkTimeout, type AuthenticateOptions } from './options.js'
+import { hasReplyBegun, replyEnded } from './reply-state.js'
+import { errorTypeOf, type Authenticated, type AuthResult, type Errored, type Forbidden, type Rejected } from './result.js'
+import { createRun, hasReplied, type Plan, type Run } from './run.js'
+import { findSession } from './session.js'
+import { SessionStrategy } from './session-strategy.js'
+import { toStrategyList, type AnyStrategy, type Strategies } from './strategy.js'
+
+export type Hook = (request: FastifyRequest, reply: FastifyReply) => Promise<void>
+
+type Callback<Status> =
+  (request: FastifyRequest, reply: FastifyReply, error: Error | null, user?: unknown, info?: unknown, status?: Status) => unknown
+
+export type SingleStrategyCallback = Callback<number>
+export type MultiStrategyCallback = Callback<(number | undefined)[]>
+export type AuthenticateCallback<Given> = Given extends readonly unknown[] ? MultiStrategyCallback : SingleStrategyCallback
+
+interface HookPlan extends Plan {
+  readonly callback: Callback<any> | undefined
+  /** Whether the strategies came as an array, in which case the callback gets arrays of failures. */
+  readonly isList: boolean
+}
+
+// `pass()` admits a guest, as passport-anonymous needs. An empty session only makes way for the next strategy.
+const stopsOnPass = (strategy: AnyStrategy): boolean => !(strategy instanceof SessionStrategy)
+
+export function createHook (authenticator: Authenticator, strategies: Strategies, options: AuthenticateOptions, callback?: Callback<any>): Hook {
+  checkTimeout(options.timeout)
+  const plan: HookPlan = { authenticator, strategies: toStrategyList(strategies), options, stopsOnPass, callback, isList: Array.isArray(strategies) }
+  return function authenticate (request, reply) {
+    if (request.passport === undefined) return Promise.reject(new NotInitializedError())
+    // Used as a route's handler, the hook passes on what its callback returned.
+    return actAs(authenticator, request, () => runHook(plan, request, reply)) as Promise<void>
+  }
+}
+
+async function runHook (plan: HookPlan, request: FastifyRequest, reply: FastifyReply): Promise<unknown> {
+  const run = createRun(plan, request, reply)
+  try {
+    const result = runStrategies(run)
+    const pending = act(plan, run, result instanceof Promise ? await result : result)
+    const returned = pending === undefined ? undefined : await pending
+    if (!hasReplied(run)) return returned
+  } catch (error) {
+    if (!hasReplied(run)) throw error
+    request.log.error({ errorType: errorTypeOf(error) }, 'Authentication threw after its reply had begun')
+  }
+  return replyEnded(reply)
+}
+
+function act (plan: HookPlan, run: Run, result: AuthResult): unknown {
+  if (result.outcome === 'passed' || result.outcome === 'handled') return undefined
+  if (result.outcome === 'redirected') return redirect(run.reply, result.redirectUrl, result.statusCode)
+  if (result.ok && cameFromSession(run)) return setUser(plan.authenticator, run.request, result.user)
+
+  if (plan.callback !== undefined) {
+    const returned = callBack(plan.callback, plan.isList, run, result)
+    // A reply is a thenable that never settles if its client has left.
+    return returned === run.reply ? undefined : returned
+  }
+  if (result.outcome === 'error') throw result.error
+  return result.ok ? admit(run, result) : refuse(run, result)
+}
+
+function callBack (callback: Callback<any>, isList: boolean, run: Run, result: Authenticated | Rejected | Forbidden | Errored): unknown {
+  const { request, reply } = run
+  if (result.ok) return callback(request, reply, null, result.user, result.info)
+  if (result.outcome === 'error') return callback(request, reply, result.error as Error)
+
+  const failures = result.outcome === 'forbidden' ? [{ info: undefined, statusCode: result.statusCode }] : result.failures
+  return isList
+    ? callback(request, reply, null, false, failures.map(({ info }) => info), failures.map(({ statusCode }) => statusCode))
+    : callback(request, reply, null, false, failures[0]?.info, failures[0]?.statusCode)
+}
+
+async function admit (run: Run, result: Authenticated): Promise<void> {
+  const { request, plan: { authenticator, options } } = run
+  if (options.assignProperty) {
+    Reflect.set(request, options.assignProperty, result.user)
+    return leaveSuccessFeedback(run, result.info)
+  }
+
+  const url = successUrl(run)
+  try {
+    // Unless a session is demanded, a token strategy works where there is none.
+    await logIn(run, result, options.session ?? findSession(request, authenticator.settings.sessionName) !== undefined)
+  } catch (error) {
+    throw overturn(run, error).error
+  }
+  forgetReturnTo(run)
+  leaveSuccessFeedback(run, result.info)
+  if (url !== undefined) await redirect(run.reply, url, 302)
+}
+
+function refuse (run: Run, { statusCode, challenges }: Rejected | Forbidden): Promise<void> | undefined {
+  const { reply, plan: { options } } = run
+  leaveFailureFeedback(run)
+  if (options.failureRedirect) return redirect(run.reply, toLocation(options.failureRedirect), 302)
+
+  reply.code(statusCode)
+  if (statusCode === 401 && challenges.length > 0) reply.header('www-authenticate', challenges)
+  if (options.failWithError) throw new AuthenticationError(STATUS_CODES[statusCode] ?? '', statusCode)
+  if (!hasReplyBegun(reply)) reply.send(STATUS_CODES[statusCode])
+  return replyEnded(reply)
+}
+
+function redirect (reply: FastifyReply, location: string, statusCode: number): Promise<void> | undefined {
+  if (!hasReplyBegun(reply)) reply.redirect(location, statusCode)
+  return replyEnded(reply)
+}

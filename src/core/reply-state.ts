@@ -1,0 +1,54 @@
+// `reply.sent` turns true only after the last onSend hook. Until then Fastify would still run the
+// route's handler, so this file tracks the moment a reply begins and waits for the moment it ends.
+import { finished } from 'node:stream'
+import type { FastifyReply } from 'fastify'
+
+const kWatch = Symbol('reply watch')
+
+interface Watch {
+  send: FastifyReply['send']
+  begun: boolean
+  onBegin: (() => void) | undefined
+}
+
+type WatchedReply = FastifyReply & { [kWatch]?: Watch }
+
+function watchedSend (this: WatchedReply, payload?: unknown): FastifyReply {
+  const watch = this[kWatch]!
+  const wasBegun = watch.begun
+  watch.begun = true
+  try {
+    watch.send.call(this, payload)
+  } catch (error) {
+    watch.begun = wasBegun
+    throw error
+  }
+  watch.onBegin?.()
+  return this
+}
+
+export function watchReply (reply: WatchedReply): void {
+  if (reply[kWatch] !== undefined) return
+  reply[kWatch] = { send: reply.send, begun: false, onBegin: undefined }
+  reply.send = watchedSend
+}
+
+export function onReplyBegin (reply: WatchedReply, listener: () => void): void {
+  reply[kWatch]!.onBegin = listener
+}
+
+export function hasReplyBegun (reply: WatchedReply): boolean {
+  return reply[kWatch]?.begun === true || reply.sent || reply.raw.headersSent
+}
+
+/** Resolves once `reply.sent` is true, which is what keeps Fastify from going on to the handler. */
+export function replyEnded (reply: FastifyReply): Promise<void> | undefined {
+  if (reply.sent) return undefined
+  return new Promise((resolve) => {
+    finished(reply.raw, () => {
+      // The client left first. Hijacking marks the reply as sent; the onSend hooks still finish.
+      if (!reply.sent) reply.hijack()
+      resolve()
+    })
+  })
+}

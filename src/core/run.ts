@@ -1,0 +1,54 @@
+import { performance } from 'node:perf_hooks'
+import type { FastifyReply, FastifyRequest } from 'fastify'
+import { createContext, type AuthContext } from './auth-context.js'
+import type { Authenticator } from './authenticator.js'
+import type { AuthenticateOptions } from './options.js'
+import { hasReplyBegun, watchReply } from './reply-state.js'
+import type { Failure } from './result.js'
+import type { AnyStrategy } from './strategy.js'
+
+/** What a front asks of the engine. A hook makes one for all its requests. */
+export interface Plan {
+  readonly authenticator: Authenticator
+  readonly strategies: readonly (string | AnyStrategy)[]
+  readonly options: AuthenticateOptions
+  /** Whether a strategy's `pass()` ends the chain. By default the next strategy is tried. */
+  readonly stopsOnPass?: (strategy: AnyStrategy) => boolean
+}
+
+/** One plan carried out on one request. */
+export interface Run {
+  readonly plan: Plan
+  readonly request: FastifyRequest
+  readonly reply: FastifyReply
+  readonly context: AuthContext
+  readonly failures: Failure[]
+  readonly startedAt: number
+  readonly replyWasBegun: boolean
+  /** The strategy now running, or the last one that ran. */
+  strategy: AnyStrategy | undefined
+}
+
+export function createRun (plan: Plan, request: FastifyRequest, reply: FastifyReply): Run {
+  watchReply(reply)
+  const context = request.authContext = createContext()
+  return {
+    plan,
+    request,
+    reply,
+    context,
+    failures: [],
+    startedAt: performance.now(),
+    replyWasBegun: hasReplyBegun(reply),
+    strategy: undefined
+  }
+}
+
+export function elapsedMs (run: Run): number {
+  return performance.now() - run.startedAt
+}
+
+/** A reply that was under way beforehand, such as an upgraded socket's, is none of this run's doing. */
+export function hasReplied (run: Run): boolean {
+  return !run.replyWasBegun && hasReplyBegun(run.reply)
+}

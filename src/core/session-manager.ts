@@ -1,0 +1,51 @@
+import type { FastifyRequest } from 'fastify'
+import type { SerializeFunction } from './authenticator.js'
+import { NoSessionError } from './errors.js'
+import type { AuthenticateOptions, AuthenticatorOptions } from './options.js'
+import { findSession, sessionKeys, type Session } from './session.js'
+
+/** Keeps the serialized user in the session. */
+export class SessionManager {
+  key: string
+  clearSessionOnLogin: boolean
+  clearSessionIgnoreFields: string[]
+  serializeUser: SerializeFunction
+  private readonly sessionName: string
+
+  constructor (options: AuthenticatorOptions & { key: string, sessionName: string }, serializeUser: SerializeFunction) {
+    this.key = options.key
+    this.sessionName = options.sessionName
+    this.clearSessionOnLogin = options.clearSessionOnLogin ?? true
+    this.clearSessionIgnoreFields = ['passport', 'session', ...options.clearSessionIgnoreFields ?? []]
+    this.serializeUser = serializeUser
+  }
+
+  async logIn (request: FastifyRequest, user: any, options: AuthenticateOptions = {}): Promise<void> {
+    this.requireSession(request)
+    const stored: unknown = await this.serializeUser(user, request)
+
+    // The session is new even when its data is kept: an id planted before the login must not gain a user.
+    const previous = this.requireSession(request)
+    const keepsAll = options.keepSessionInfo === true || !this.clearSessionOnLogin
+    await previous.regenerate?.(sessionKeys(previous).filter((key) =>
+      key !== this.key && (keepsAll || this.clearSessionIgnoreFields.includes(key))))
+
+    this.requireSession(request).set(this.key, stored)
+  }
+
+  async logOut (request: FastifyRequest): Promise<void> {
+    const session = findSession(request, this.sessionName)
+    session?.set(this.key, undefined)
+    await session?.regenerate?.()
+  }
+
+  getUserFromSession (request: FastifyRequest): unknown {
+    return findSession(request, this.sessionName)?.get(this.key)
+  }
+
+  private requireSession (request: FastifyRequest): Session {
+    const session = findSession(request, this.sessionName)
+    if (session === undefined) throw new NoSessionError(this.sessionName)
+    return session
+  }
+}

@@ -1,0 +1,22 @@
+import type { FastifyRequest } from 'fastify'
+
+/** What `@fastify/secure-session` and `@fastify/session` have in common. */
+export interface Session {
+  get (key: string): unknown
+  set (key: string, value: unknown): void
+  regenerate? (keptKeys?: string[]): void | Promise<void>
+  /** Only secure-session has this; `@fastify/session` keeps its data in own properties. */
+  data?: unknown
+}
+
+/** Outside its cookie's path, `@fastify/session` leaves an empty object, which is no session. */
+export function findSession (request: FastifyRequest, sessionName: string): Session | undefined {
+  const session = Reflect.get(request, sessionName) as Partial<Session> | null | undefined
+  return typeof session?.get === 'function' ? session as Session : undefined
+}
+
+export function sessionKeys (session: Session): string[] {
+  return typeof session.data === 'function'
+    ? Object.keys(session.data())
+    : Object.keys(session).filter((key) => key !== 'cookie')
+}

@@ -1,0 +1,42 @@
+import './core/fastify-types.js'
+import type * as context from './core/auth-context.js'
+import * as authenticator from './core/authenticator.js'
+import * as errors from './core/errors.js'
+import type * as hook from './core/hook.js'
+import type * as options from './core/options.js'
+import type * as result from './core/result.js'
+import * as sessionStrategy from './core/session-strategy.js'
+import * as strategy from './core/strategy.js'
+
+const instance = new authenticator.Authenticator()
+
+// The module is the default Authenticator itself, so `require` and `import` share one instance.
+const passport = Object.assign(instance, {
+  default: instance,
+  Authenticator: authenticator.Authenticator,
+  AuthenticationError: errors.AuthenticationError,
+  SessionStrategy: sessionStrategy.SessionStrategy,
+  Strategy: strategy.Strategy
+})
+
+// eslint-disable-next-line @typescript-eslint/no-redeclare
+declare namespace passport {
+  export type Authenticator = authenticator.Authenticator
+  export type AuthenticationError = errors.AuthenticationError
+  export type SessionStrategy = sessionStrategy.SessionStrategy
+  export type Strategy = strategy.Strategy
+
+  export type AnyStrategy = strategy.AnyStrategy
+  export type AuthContext = context.AuthContext
+  export type AuthResult<User = import('fastify').PassportUser> = result.AuthResult<User>
+  export type AuthenticateCallback<Strategies> = hook.AuthenticateCallback<Strategies>
+  export type AuthenticateOptions = options.AuthenticateOptions
+  export type AuthenticatorOptions = options.AuthenticatorOptions
+  export type DeserializeFunction<Stored = any, User = any> = authenticator.DeserializeFunction<Stored, User>
+  export type InfoTransformerFunction = authenticator.InfoTransformerFunction
+  export type MultiStrategyCallback = hook.MultiStrategyCallback
+  export type SerializeFunction<User = any, Stored = any> = authenticator.SerializeFunction<User, Stored>
+  export type SingleStrategyCallback = hook.SingleStrategyCallback
+}
+
+export = passport
