@@ -1,6 +1,7 @@
 import type { FastifyRequest } from 'fastify'
 import { MissingUserError } from './errors.js'
 import { hasUser, setUser } from './login.js'
+import { errorTypeOf } from './result.js'
 
 export interface LogInOptions {
   /** `false` sets the user for this request alone. */
@@ -8,21 +9,21 @@ export interface LogInOptions {
   keepSessionInfo?: boolean
 }
 
-export async function logIn<User = unknown> (this: FastifyRequest, user: User, options: LogInOptions = {}): Promise<void> {
-  if (user === undefined || user === null || user === false) throw new MissingUserError('logIn()')
-  const authenticator = this.passport
-  setUser(authenticator, this, user)
-  try {
-    if (options.session !== false) await authenticator.sessionManager.logIn(this, user, options)
-  } catch (error) {
-    setUser(authenticator, this, null)
-    throw error
-  }
+/** How code written for Express learns that a login or logout is over. */
+export type DoneCallback = (error?: Error) => void
+
+export function logIn<User = unknown> (this: FastifyRequest, user: User, callback: DoneCallback): Promise<void>
+export function logIn<User = unknown> (this: FastifyRequest, user: User, options?: LogInOptions, callback?: DoneCallback): Promise<void>
+export function logIn (this: FastifyRequest, user: unknown, second?: LogInOptions | DoneCallback, third?: DoneCallback): Promise<void> {
+  return typeof second === 'function'
+    ? report(this, startLogin(this, user, {}), second)
+    : report(this, startLogin(this, user, second ?? {}), third)
 }
 
-export async function logOut (this: FastifyRequest): Promise<void> {
-  setUser(this.passport, this, null)
-  await this.passport.sessionManager.logOut(this)
+export function logOut (this: FastifyRequest, callback?: DoneCallback): Promise<void>
+export function logOut (this: FastifyRequest, first?: unknown, second?: unknown): Promise<void> {
+  // Express also allows options in front of the callback.
+  return report(this, endLogin(this), typeof first === 'function' ? first : second)
 }
 
 export function isAuthenticated (this: FastifyRequest): boolean {
@@ -31,4 +32,29 @@ export function isAuthenticated (this: FastifyRequest): boolean {
 
 export function isUnauthenticated (this: FastifyRequest): boolean {
   return !this.isAuthenticated()
+}
+
+async function startLogin (request: FastifyRequest, user: unknown, options: LogInOptions): Promise<void> {
+  if (user === undefined || user === null || user === false) throw new MissingUserError('logIn()')
+  const authenticator = request.passport
+  setUser(authenticator, request, user)
+  try {
+    if (options.session !== false) await authenticator.sessionManager.logIn(request, user, options)
+  } catch (error) {
+    setUser(authenticator, request, null)
+    throw error
+  }
+}
+
+async function endLogin (request: FastifyRequest): Promise<void> {
+  setUser(request.passport, request, null)
+  await request.passport.sessionManager.logOut(request)
+}
+
+/** A callback takes the error in place of the promise, which its caller is unlikely to await. */
+function report (request: FastifyRequest, work: Promise<void>, callback: unknown): Promise<void> {
+  if (typeof callback !== 'function') return work
+  const reported: Promise<void> = work.then(() => callback(), (error) => callback(error)).then(() => undefined)
+  reported.catch((error) => request.log.error({ errorType: errorTypeOf(error) }, 'The callback of logIn() or logOut() threw'))
+  return reported
 }
