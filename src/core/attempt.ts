@@ -1,9 +1,10 @@
+import { lendExpressApi } from '../express/loan.js'
 import { InvalidRedirectError, MissingUserError, StrategyTimeoutError } from './errors.js'
 import { copyOptions } from './options.js'
-import { onReplyBegin } from './reply-state.js'
+import { hasReplyBegun, onReplyBegin } from './reply-state.js'
 import { errorTypeOf, statusWithin } from './result.js'
 import { hasReplied, type Run } from './run.js'
-import type { AnyStrategy, Strategy } from './strategy.js'
+import { explainPrivateFields, kBuiltIn, type AnyStrategy, type Strategy } from './strategy.js'
 
 export type Decision =
   | { outcome: 'authenticated', user: unknown, info: unknown }
@@ -37,21 +38,32 @@ export function attempt (run: Run, strategy: AnyStrategy, name: string): Decisio
   }
 
   const clone = cloneWithActions(strategy, name, run, decide)
+  const restoreRequest = prepareRequest(run, strategy)
   try {
     const returned: unknown = clone.authenticate(run.request, copyOptions(run.plan.options))
     if (returned !== undefined) Promise.resolve(returned).catch(clone.error)
   } catch (error) {
-    decide({ outcome: 'error', error })
+    clone.error(error as Error)
   }
 
   if (first === undefined && hasReplied(run)) decide(HANDLED)
-  return first ?? new Promise((resolve) => {
+  if (first !== undefined) {
+    restoreRequest?.()
+    return first
+  }
+  return new Promise((resolve) => {
     const stopWaiting = waitForDecision(run, name, decide)
     deliver = (decision) => {
       stopWaiting()
+      // A strategy may still write to the request on the lines after its decision.
+      if (restoreRequest !== undefined) queueMicrotask(restoreRequest)
       resolve(decision)
     }
   })
+}
+
+function prepareRequest ({ plan, request, reply }: Run, strategy: AnyStrategy): (() => void) | undefined {
+  return kBuiltIn in strategy ? undefined : lendExpressApi(request, reply, plan.authenticator.settings.sessionName, hasReplyBegun)
 }
 
 // Overlapping requests share the registered strategy, so the actions go on an object made from it.
@@ -68,7 +80,7 @@ function cloneWithActions (strategy: AnyStrategy, name: string, run: Run, decide
     ? { outcome: 'redirected', url: String(url), statusCode: statusWithin(status, 200, 599) ?? 302 }
     : { outcome: 'error', error: new InvalidRedirectError(name) })
   clone.pass = () => decide(PASSED)
-  clone.error = (error) => decide({ outcome: 'error', error })
+  clone.error = (error) => decide({ outcome: 'error', error: explainPrivateFields(error, name) })
   return clone
 }
 

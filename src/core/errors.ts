@@ -48,5 +48,7 @@ export const MissingErrorError = defineError('MissingErrorError', 'FPC_MISSING_E
   'Authentication failed with an empty error. Throw an Error, or pass one to error().')
 export const InvalidRedirectError = defineError('InvalidRedirectError', 'FPC_INVALID_REDIRECT', 500,
   'The strategy "%s" called redirect() without a URL.')
+export const PrivateFieldsError = defineError('PrivateFieldsError', 'FPC_PRIVATE_FIELDS', 500,
+  'The strategy "%s" uses #private members. Each request runs on Object.create(strategy), which does not have them: use ordinary properties.')
 export const StrategyTimeoutError = defineError('StrategyTimeoutError', 'FPC_STRATEGY_TIMEOUT', 504,
   'The strategy "%s" made no decision within %d ms.')

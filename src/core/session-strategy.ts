@@ -3,7 +3,7 @@ import { kRun } from './attempt.js'
 import type { Authenticator, DeserializeFunction } from './authenticator.js'
 import { DeserializeUserError, InvalidOptionError } from './errors.js'
 import type { Run } from './run.js'
-import { Strategy } from './strategy.js'
+import { kBuiltIn, Strategy } from './strategy.js'
 
 interface Loaded {
   stored: unknown
@@ -12,6 +12,8 @@ interface Loaded {
 
 /** Succeeds when the session holds a user, and abstains otherwise. */
 export class SessionStrategy extends Strategy {
+  /** @internal */
+  readonly [kBuiltIn] = true
   private readonly deserializeUser: DeserializeFunction
   private readonly kLoaded = Symbol('session user')
 

@@ -1,5 +1,5 @@
 import type { FastifyRequest } from 'fastify'
-import { AbstractStrategyError, InvalidStrategyError } from './errors.js'
+import { AbstractStrategyError, InvalidStrategyError, PrivateFieldsError } from './errors.js'
 
 /** A base for strategies. `authenticate` ends by calling one of the five actions; the first call stands. */
 export class Strategy {
@@ -52,4 +52,15 @@ export function toStrategyList (strategies: Strategies): readonly (string | AnyS
 
 export function nameOf (strategy: string | AnyStrategy): string {
   return typeof strategy === 'string' ? strategy : strategy.name || strategy.constructor?.name || 'unnamed'
+}
+
+/** Marks the library's own strategies, which are written for Fastify's request as it is. */
+export const kBuiltIn = Symbol('built-in strategy')
+
+// As V8 words it, and as compilers word it for older targets.
+const PRIVATE_ACCESS = /private (member|field|method|element)|^Receiver must be an instance of class/i
+
+/** An object made from a strategy does not inherit its `#private` members, and the runtime's error does not say why. */
+export function explainPrivateFields (error: unknown, name: string): unknown {
+  return error instanceof TypeError && PRIVATE_ACCESS.test(error.message) ? new PrivateFieldsError(name, { cause: error }) : error
 }
