@@ -65,7 +65,8 @@ const standIn: ProxyHandler<Watch> = {
 export function lendSession (request: FastifyRequest, sessionName: string): (() => void) | undefined {
   const holder = request as unknown as Record<string, SecureSession | undefined>
   const original = holder.session
-  const session = original ?? holder[sessionName]
+  const ownName = original === undefined ? sessionName : 'session'
+  const session = holder[ownName]
   if (!types.isProxy(session) || typeof session!.changed !== 'boolean') return undefined
 
   // Attempts that overlap on one request share the stand-in, and the first to have lent it takes it back.
@@ -73,10 +74,12 @@ export function lendSession (request: FastifyRequest, sessionName: string): (() 
   if (shared !== undefined) return () => noteChanges(shared)
 
   const watch: Watch = { session: session!, snapshots: undefined }
-  const lent = holder.session = new Proxy(watch, standIn) as unknown as SecureSession
+  const lent = holder.session = holder[ownName] = new Proxy(watch, standIn) as unknown as SecureSession
   return () => {
     noteChanges(watch)
-    if (holder.session === lent) holder.session = original
+    if (holder[ownName] !== lent) return
+    holder[ownName] = session
+    holder.session = original
   }
 }
 
