@@ -5,8 +5,8 @@ import t from 'tap'
 import { registerSession, sessionPlugins } from '../support/app.js'
 import { alice, bob, createSite, useStrategies, whoAmI, wrongPassword } from '../support/site.js'
 
-async function addAdmins (scope, options = {}) {
-  const admins = new Authenticator({ key: 'admin', userProperty: 'admin', ...options })
+async function addAdmins (scope) {
+  const admins = new Authenticator({ key: 'admin', userProperty: 'admin' })
   admins.registerUserSerializer(async (user) => `admin:${user.id}`)
   admins.registerUserDeserializer(async (id) => ({ id }))
   useStrategies(admins)
@@ -52,12 +52,12 @@ for (const plugin of sessionPlugins) {
     })
   }
 
-  for (const [options, expected] of [[{}, [null, 'admin:bob']], [{ clearSessionOnLogin: false }, ['alice', 'admin:bob']]]) {
-    t.test(`${plugin}: the first login after a second Authenticator's with ${JSON.stringify(options)}`, async (t) => {
-      const { app, route, client } = await createSite(t, plugin)
-      route('/admin', (await addAdmins(app, options)).authenticate('local'))
-      await client.post('/login', alice)
+  for (const [authenticator, expected] of [[{}, ['alice', null]], [{ clearSessionIgnoreFields: ['admin'] }, ['alice', 'admin:bob']]]) {
+    t.test(`${plugin}: another Authenticator's login after one with ${JSON.stringify(authenticator)}`, async (t) => {
+      const { app, route, client } = await createSite(t, plugin, { authenticator })
+      route('/admin', (await addAdmins(app)).authenticate('local'))
       await client.post('/admin', bob)
+      await client.post('/login', alice)
       t.strictSame((await client.get('/both')).json(), expected)
     })
   }

@@ -55,9 +55,8 @@ for (const plugin of sessionPlugins) {
           const url = `/${phase}/${index}`
           const hook = createHook(passport, () => pause('deciding'))
           const arrive = async () => { await pause('arriving') }
-          const watched = (request, reply) => (visit.hook = hook(request, reply))
           const next = async () => { visit.seen.laterHooks++ }
-          app.get(url, { [phase]: [arrive, watched, next] }, async () => { visit.seen.handlers++; return 'secret' })
+          app.get(url, { [phase]: [arrive, hook, next] }, async () => { visit.seen.handlers++; return 'secret' })
           return { url, status, name: `${name} in ${phase}` }
         }))
         const open = await listen(app, protocol)
@@ -65,7 +64,7 @@ for (const plugin of sessionPlugins) {
         for (const { url, status, name } of routes) {
           visit = { client: open(url), seen: { replies: 0, laterHooks: 0, handlers: 0 }, complaints: [] }
           await new Promise((resolve) => { visit.sent = resolve })
-          const [received] = await Promise.all([visit.client.status, visit.closed, Promise.allSettled([visit.hook])])
+          const [received] = await Promise.all([visit.client.status, visit.closed])
           await severalTurns()
           t.strictSame(
             { ...visit.seen, complaints: visit.complaints, ...!leaves && { status: received } },
