@@ -1,17 +1,10 @@
 import { randomBytes } from 'node:crypto'
 import secureSession from '@fastify/secure-session'
-import Fastify, { type FastifyRequest } from 'fastify'
-import { Authenticator, Strategy } from 'fastify-passport-control'
-
-class ApiKeyStrategy extends Strategy {
-  override authenticate (request: FastifyRequest): void {
-    if (request.headers['x-api-key'] === 'secret-key') this.success({ id: 'api-client' })
-    else this.fail()
-  }
-}
+import Fastify from 'fastify'
+import { apiKeyStrategy, Authenticator } from 'fastify-passport-control'
 
 const passport = new Authenticator()
-passport.use(new ApiKeyStrategy('api-key'))
+passport.use(apiKeyStrategy({ header: 'x-api-key', verify: (key) => key === 'secret-key' ? { id: 'api-client' } : null }))
 passport.registerUserSerializer(async (user: { id: string }) => user.id)
 passport.registerUserDeserializer(async (id: string) => ({ id }))
 

@@ -1,9 +1,14 @@
 import './core/fastify-types.js'
+import { apiKeyStrategy } from './core/api-key-strategy.js'
 import type * as context from './core/auth-context.js'
 import * as authenticator from './core/authenticator.js'
+import { defineStrategy } from './core/define-strategy.js'
+import type * as diagnostics from './core/diagnostics.js'
 import * as errors from './core/errors.js'
+import type * as guard from './core/guard-options.js'
 import type * as hook from './core/hook.js'
 import type * as options from './core/options.js'
+import type * as policies from './core/policies.js'
 import type * as result from './core/result.js'
 import * as sessionStrategy from './core/session-strategy.js'
 import * as strategy from './core/strategy.js'
@@ -16,7 +21,9 @@ const passport = Object.assign(instance, {
   Authenticator: authenticator.Authenticator,
   AuthenticationError: errors.AuthenticationError,
   SessionStrategy: sessionStrategy.SessionStrategy,
-  Strategy: strategy.Strategy
+  Strategy: strategy.Strategy,
+  apiKeyStrategy,
+  defineStrategy
 })
 
 // eslint-disable-next-line @typescript-eslint/no-redeclare
@@ -31,10 +38,13 @@ declare namespace passport {
   export type AuthResult<User = import('fastify').PassportUser> = result.AuthResult<User>
   export type AuthenticateCallback<Strategies> = hook.AuthenticateCallback<Strategies>
   export type AuthenticateOptions = options.AuthenticateOptions
+  export type AuthenticationMessage = diagnostics.AuthenticationMessage
   export type AuthenticatorOptions = options.AuthenticatorOptions
   export type DeserializeFunction<Stored = any, User = any> = authenticator.DeserializeFunction<Stored, User>
+  export type GuardOptions<User = import('fastify').PassportUser> = guard.GuardOptions<User>
   export type InfoTransformerFunction = authenticator.InfoTransformerFunction
   export type MultiStrategyCallback = hook.MultiStrategyCallback
+  export type Policy<User = import('fastify').PassportUser> = policies.Policy<User>
   export type SerializeFunction<User = any, Stored = any> = authenticator.SerializeFunction<User, Stored>
   export type SingleStrategyCallback = hook.SingleStrategyCallback
 }

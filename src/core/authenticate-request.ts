@@ -1,15 +1,16 @@
 // The front behind `authenticateRequest()`: a result for the handler, and no side effects unless asked.
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import { actAs } from './acting-authenticator.js'
+import { publish } from './diagnostics.js'
 import { overturn, runStrategies } from './engine.js'
-import { NoSessionError, NoStrategiesError, NotInitializedError, UnknownStrategyError } from './errors.js'
+import { NoSessionError, NoStrategiesError, NotInitializedError } from './errors.js'
 import { leaveFailureFeedback, leaveSuccessFeedback } from './feedback.js'
 import { toLocation } from './header-text.js'
 import { cameFromSession, forgetReturnTo, logIn, setUser, successUrl } from './login.js'
 import { checkTimeout } from './options.js'
 import { replyEnded } from './reply-state.js'
 import type { Authenticated, AuthResult } from './result.js'
-import { createRun, type Plan, type Run } from './run.js'
+import { checkStrategyNames, createRun, type Plan, type Run } from './run.js'
 import { findSession } from './session.js'
 
 export function authenticateRequest (plan: Plan, request: FastifyRequest, reply: FastifyReply): Promise<AuthResult> {
@@ -17,17 +18,13 @@ export function authenticateRequest (plan: Plan, request: FastifyRequest, reply:
   return actAs(plan.authenticator, request, () => resolveResult(createRun(plan, request, reply)))
 }
 
-// All names are checked first, so a typo shows on the first request and not on the first one that reaches it.
-function checkForMistakes ({ authenticator, strategies, options }: Plan, request: FastifyRequest): void {
+function checkForMistakes (plan: Plan, request: FastifyRequest): void {
+  const { authenticator, strategies, options } = plan
   if (request.passport === undefined) {
     throw new NotInitializedError('in this route\'s scope. Add app.register(passport.initialize()).')
   }
   if (strategies.length === 0) throw new NoStrategiesError()
-  for (const entry of strategies) {
-    if (typeof entry === 'string' && authenticator.strategy(entry) === undefined) {
-      throw new UnknownStrategyError(entry, 'Register it with passport.use().')
-    }
-  }
+  checkStrategyNames(plan)
   checkTimeout(options.timeout)
   const { sessionName } = authenticator.settings
   if (options.session === true && findSession(request, sessionName) === undefined) throw new NoSessionError(sessionName)
@@ -46,6 +43,7 @@ async function resolveResult (run: Run): Promise<AuthResult> {
       forgetReturnTo(run)
       leaveSuccessFeedback(run, result.info)
       if (url !== undefined) result.redirectUrl = url
+      publish(run)
     } else if (result.outcome === 'handled') {
       // A handler that returned while the reply was still on its way would make Fastify send another.
       await replyEnded(run.reply)

@@ -1,10 +1,15 @@
 import type { FastifyPluginAsync, FastifyReply, FastifyRequest, PassportUser } from 'fastify'
 import { authenticateRequest } from './authenticate-request.js'
 import { DeserializeUserError, SerializeUserError, UnnamedStrategyError } from './errors.js'
+import { createGuard } from './guard.js'
+import type { GuardOptions } from './guard-options.js'
 import { firstAnswer } from './handler-stack.js'
 import { createHook, type AuthenticateCallback, type Hook } from './hook.js'
 import { createInitializePlugin } from './initialize.js'
-import { checkAuthenticatorOptions, type AuthenticateOptions, type AuthenticatorOptions, type SessionHookOptions } from './options.js'
+import { checkAuthenticatorOptions, checkFunction, type AuthenticateOptions, type AuthenticatorOptions, type SessionHookOptions } from './options.js'
+import { defaultRoles } from './permissions.js'
+import type { Policy } from './policies.js'
+import { createProtectPlugin } from './protect.js'
 import type { AuthResult } from './result.js'
 import { createSessionPlugin } from './session-hook.js'
 import { SessionManager } from './session-manager.js'
@@ -15,7 +20,7 @@ export type SerializeFunction<User = any, Stored = any> = (user: User, request: 
 export type DeserializeFunction<Stored = any, User = any> = (stored: Stored, request: FastifyRequest) => Promise<User>
 export type InfoTransformerFunction = (info: any, request: FastifyRequest) => Promise<any>
 
-type Settings = Required<Pick<AuthenticatorOptions, 'sessionName' | 'timeout' | 'getUserId' | 'returnToOrigins'>>
+type Settings = Required<Pick<AuthenticatorOptions, 'sessionName' | 'timeout' | 'getUserId' | 'getRoles' | 'returnToOrigins'>>
 type AnyCallback = AuthenticateCallback<Strategies>
 
 /** Holds strategies and serializers, and makes the hooks and plugins that use them. */
@@ -25,6 +30,8 @@ export class Authenticator {
   sessionManager: SessionManager
   /** @internal */
   readonly settings: Settings
+  /** @internal */
+  readonly policies: Policy<any>[] = []
 
   private readonly strategies = new Map<string, AnyStrategy>()
   private readonly serializers: SerializeFunction[] = []
@@ -39,6 +46,7 @@ export class Authenticator {
       sessionName: options.sessionName || 'session',
       timeout: options.timeout ?? 60_000,
       getUserId: options.getUserId ?? ((user) => user.id),
+      getRoles: options.getRoles ?? defaultRoles,
       returnToOrigins: options.returnToOrigins ?? []
     }
     this.sessionManager = new SessionManager(
@@ -84,8 +92,8 @@ export class Authenticator {
   authenticate<Given extends Strategies> (strategies: Given, options?: AuthenticateOptions, callback?: AuthenticateCallback<Given>): Hook
   authenticate (strategies: Strategies, second?: AuthenticateOptions | AnyCallback, callback?: AnyCallback): Hook {
     return typeof second === 'function'
-      ? createHook(this, strategies, {}, second as AnyCallback)
-      : createHook(this, strategies, second ?? {}, callback)
+      ? createHook(this, strategies, {}, { callback: second as AnyCallback })
+      : createHook(this, strategies, second ?? {}, { callback })
   }
 
   /** Like `authenticate`, but the user goes to `request.account` and the login is left as it is. */
@@ -93,8 +101,8 @@ export class Authenticator {
   authorize<Given extends Strategies> (strategies: Given, options?: AuthenticateOptions, callback?: AuthenticateCallback<Given>): Hook
   authorize (strategies: Strategies, second?: AuthenticateOptions | AnyCallback, callback?: AnyCallback): Hook {
     return typeof second === 'function'
-      ? createHook(this, strategies, { assignProperty: 'account' }, second as AnyCallback)
-      : createHook(this, strategies, { ...second, assignProperty: 'account' }, callback)
+      ? createHook(this, strategies, { assignProperty: 'account' }, { callback: second as AnyCallback })
+      : createHook(this, strategies, { ...second, assignProperty: 'account' }, { callback })
   }
 
   /**
@@ -113,6 +121,23 @@ export class Authenticator {
     } catch (mistake) {
       return Promise.reject(mistake)
     }
+  }
+
+  /** A hook that sets `request.user` and admits only a user who meets its rules. It does not log in. */
+  guard<User = PassportUser> (options: GuardOptions<User> = {}): Hook {
+    return createGuard(this, options)
+  }
+
+  /** A plugin that guards every route in its scope, except those with `config: { public: true }`. */
+  protect<User = PassportUser> (options: GuardOptions<User> = {}): FastifyPluginAsync {
+    return createProtectPlugin(this, options)
+  }
+
+  /** Adds a rule that every authentication must meet, whichever hook or call runs it. */
+  addPolicy<User = PassportUser> (policy: Policy<User>): this {
+    checkFunction('policy', policy)
+    this.policies.push(policy)
+    return this
   }
 
   /** Adds a function that turns a user into what the session stores. It may `throw 'pass'` to the next. */

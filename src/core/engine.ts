@@ -1,26 +1,34 @@
 // The one place that runs strategies. It decides and records how; it never replies.
 import type { PassportUser } from 'fastify'
-import { attempt, type Decision } from './attempt.js'
+import { attempt } from './attempt.js'
 import { recordAttempt, recordOutcome, recordSuccess } from './auth-context.js'
+import type { Decision } from './decision.js'
+import { publish } from './diagnostics.js'
 import { UnknownStrategyError } from './errors.js'
 import { toLocation } from './header-text.js'
+import { applyPolicies } from './policies.js'
 import { challengesOf, errorResult, refusedResult, type AuthResult, type Errored } from './result.js'
 import { elapsedMs, type Run } from './run.js'
 import { nameOf } from './strategy.js'
+import { testLoginOf } from './test-login.js'
 
-/** Tries the plan's strategies in order. The result is a promise only if one of them had to wait. */
-export function runStrategies (run: Run, index = 0): AuthResult | Promise<AuthResult> {
-  const entry = run.plan.strategies[index]
+type Eventually<Value> = Value | Promise<Value>
+
+/** Tries the plan's strategies in order. The result is a promise only if something had to wait. */
+export function runStrategies (run: Run, index = 0): Eventually<AuthResult> {
+  const { authenticator, strategies } = run.plan
+  const entry = strategies[index]
   if (entry === undefined) return conclude(run, refusedResult('rejected', run.failures))
 
   const name = nameOf(entry)
-  run.strategy = typeof entry === 'string' ? run.plan.authenticator.strategy(entry) : entry
+  run.strategy = typeof entry === 'string' ? authenticator.strategy(entry) : entry
   if (run.strategy === undefined) throw overturn(run, new UnknownStrategyError(name)).error
 
-  const decision = attempt(run, run.strategy, name)
-  return decision instanceof Promise
-    ? decision.then((late) => proceed(run, index, name, late))
-    : proceed(run, index, name, decision)
+  const attempted = testLoginOf(run.request, authenticator, name) ?? attempt(run, run.strategy, name)
+  return andThen(attempted, (claim) => {
+    const vetted = claim.outcome === 'authenticated' ? applyPolicies(run, name, claim) : claim
+    return andThen(vetted, (decision) => proceed(run, index, name, decision))
+  })
 }
 
 /** Ends a run in an error that arose outside its strategies, such as while logging in. */
@@ -28,7 +36,11 @@ export function overturn (run: Run, error: unknown): Errored {
   return conclude(run, errorResult(error, run.failures))
 }
 
-function proceed (run: Run, index: number, name: string, decision: Decision): AuthResult | Promise<AuthResult> {
+function andThen (decision: Eventually<Decision>, next: (decision: Decision) => Eventually<AuthResult>): Eventually<AuthResult> {
+  return decision instanceof Promise ? decision.then(next) : next(decision)
+}
+
+function proceed (run: Run, index: number, name: string, decision: Decision): Eventually<AuthResult> {
   const { context, plan } = run
   const result = toResult(run, name, decision)
   const elapsed = elapsedMs(run)
@@ -57,6 +69,8 @@ function toResult (run: Run, strategy: string, decision: Decision): AuthResult {
     }
     case 'passed':
       return refusedResult('passed', failures)
+    case 'forbidden':
+      return { ok: false, outcome: 'forbidden', statusCode: 403, challenges: challengesOf(failures) }
     case 'redirected':
       return { ok: false, outcome: 'redirected', statusCode: decision.statusCode, challenges: challengesOf(failures), redirectUrl: toLocation(decision.url) }
     case 'handled':
@@ -68,5 +82,6 @@ function toResult (run: Run, strategy: string, decision: Decision): AuthResult {
 
 function conclude<Result extends AuthResult> (run: Run, result: Result, elapsed = elapsedMs(run)): Result {
   recordOutcome(run.context, result.outcome, elapsed)
+  if (!result.ok) publish(run)
   return result
 }

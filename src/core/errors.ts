@@ -36,6 +36,10 @@ export const DeserializeUserError = defineError('DeserializeUserError', 'FPC_DES
 
 export const InvalidOptionError = defineError('InvalidOptionError', 'FPC_INVALID_OPTION', 500,
   'The "%s" option must be %s.')
+export const UnknownOptionError = defineError('UnknownOptionError', 'FPC_UNKNOWN_OPTION', 500,
+  '%s has no option "%s". Its options are: %s.')
+export const MissingOptionsError = defineError('MissingOptionsError', 'FPC_MISSING_OPTIONS', 500,
+  '%s takes an object of options: %s.')
 export const InvalidStrategyError = defineError('InvalidStrategyError', 'FPC_INVALID_STRATEGY', 500,
   'Expected a strategy, an object with an authenticate() method, but got %s. Pass an instance, such as new LocalStrategy(verify).')
 export const NoStrategiesError = defineError('NoStrategiesError', 'FPC_NO_STRATEGIES', 500,
@@ -52,3 +56,10 @@ export const PrivateFieldsError = defineError('PrivateFieldsError', 'FPC_PRIVATE
   'The strategy "%s" uses #private members. Each request runs on Object.create(strategy), which does not have them: use ordinary properties.')
 export const StrategyTimeoutError = defineError('StrategyTimeoutError', 'FPC_STRATEGY_TIMEOUT', 504,
   'The strategy "%s" made no decision within %d ms.')
+
+export const UnauthorizedError = defineError('UnauthorizedError', 'FPC_UNAUTHORIZED', 401,
+  'Authentication is required.')
+export const ForbiddenError = defineError('ForbiddenError', 'FPC_FORBIDDEN', 403,
+  'You are not allowed to do this.')
+export const AuthenticationFailedError = defineError('AuthenticationFailedError', 'FPC_AUTHENTICATION_FAILED', 500,
+  'Authentication could not be completed.')

@@ -10,6 +10,11 @@ declare module 'fastify' {
     [key: string]: any
   }
 
+  interface FastifyContextConfig {
+    /** `true` exempts the route from `passport.protect()`. */
+    public?: boolean
+  }
+
   interface FastifyRequest {
     passport: Authenticator
     user?: PassportUser

@@ -3,13 +3,14 @@ import { STATUS_CODES } from 'node:http'
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import { actAs } from './acting-authenticator.js'
 import type { Authenticator } from './authenticator.js'
+import { publish } from './diagnostics.js'
 import { overturn, runStrategies } from './engine.js'
 import { AuthenticationError, NotInitializedError } from './errors.js'
 import { leaveFailureFeedback, leaveSuccessFeedback } from './feedback.js'
 import { toLocation } from './header-text.js'
 import { cameFromSession, forgetReturnTo, logIn, setUser, successUrl } from './login.js'
 import { checkTimeout, type AuthenticateOptions } from './options.js'
-import { hasReplyBegun, replyEnded } from './reply-state.js'
+import { hasReplyBegun, redirect, replyEnded } from './reply-state.js'
 import { errorTypeOf, type Authenticated, type AuthResult, type Errored, type Forbidden, type Rejected } from './result.js'
 import { createRun, hasReplied, type Plan, type Run } from './run.js'
 import { findSession } from './session.js'
@@ -25,8 +26,13 @@ export type SingleStrategyCallback = Callback<number>
 export type MultiStrategyCallback = Callback<(number | undefined)[]>
 export type AuthenticateCallback<Given> = Given extends readonly unknown[] ? MultiStrategyCallback : SingleStrategyCallback
 
-interface HookPlan extends Plan {
-  readonly callback: Callback<any> | undefined
+interface HookBehaviour {
+  readonly callback?: Callback<any> | undefined
+  /** Whether a vetoed user goes on as a guest. */
+  readonly ignoresVeto?: boolean
+}
+
+interface HookPlan extends Plan, HookBehaviour {
   /** Whether the strategies came as an array, in which case the callback gets arrays of failures. */
   readonly isList: boolean
 }
@@ -34,9 +40,9 @@ interface HookPlan extends Plan {
 // `pass()` admits a guest, as passport-anonymous needs. An empty session only makes way for the next strategy.
 const stopsOnPass = (strategy: AnyStrategy): boolean => !(strategy instanceof SessionStrategy)
 
-export function createHook (authenticator: Authenticator, strategies: Strategies, options: AuthenticateOptions, callback?: Callback<any>): Hook {
+export function createHook (authenticator: Authenticator, strategies: Strategies, options: AuthenticateOptions, behaviour: HookBehaviour): Hook {
   checkTimeout(options.timeout)
-  const plan: HookPlan = { authenticator, strategies: toStrategyList(strategies), options, stopsOnPass, callback, isList: Array.isArray(strategies) }
+  const plan: HookPlan = { authenticator, strategies: toStrategyList(strategies), options, stopsOnPass, isList: Array.isArray(strategies), ...behaviour }
   return function authenticate (request, reply) {
     if (request.passport === undefined) return Promise.reject(new NotInitializedError())
     // Used as a route's handler, the hook passes on what its callback returned.
@@ -61,9 +67,14 @@ async function runHook (plan: HookPlan, request: FastifyRequest, reply: FastifyR
 function act (plan: HookPlan, run: Run, result: AuthResult): unknown {
   if (result.outcome === 'passed' || result.outcome === 'handled') return undefined
   if (result.outcome === 'redirected') return redirect(run.reply, result.redirectUrl, result.statusCode)
-  if (result.ok && cameFromSession(run)) return setUser(plan.authenticator, run.request, result.user)
+  if (result.ok && cameFromSession(run)) {
+    setUser(plan.authenticator, run.request, result.user)
+    return publish(run)
+  }
+  if (result.outcome === 'forbidden' && plan.ignoresVeto) return undefined
 
   if (plan.callback !== undefined) {
+    publish(run)
     const returned = callBack(plan.callback, plan.isList, run, result)
     // A reply is a thenable that never settles if its client has left.
     return returned === run.reply ? undefined : returned
@@ -87,6 +98,7 @@ async function admit (run: Run, result: Authenticated): Promise<void> {
   const { request, plan: { authenticator, options } } = run
   if (options.assignProperty) {
     Reflect.set(request, options.assignProperty, result.user)
+    publish(run)
     return leaveSuccessFeedback(run, result.info)
   }
 
@@ -97,6 +109,7 @@ async function admit (run: Run, result: Authenticated): Promise<void> {
   } catch (error) {
     throw overturn(run, error).error
   }
+  publish(run)
   forgetReturnTo(run)
   leaveSuccessFeedback(run, result.info)
   if (url !== undefined) await redirect(run.reply, url, 302)
@@ -111,10 +124,5 @@ function refuse (run: Run, { statusCode, challenges }: Rejected | Forbidden): Pr
   if (statusCode === 401 && challenges.length > 0) reply.header('www-authenticate', challenges)
   if (options.failWithError) throw new AuthenticationError(STATUS_CODES[statusCode] ?? '', statusCode)
   if (!hasReplyBegun(reply)) reply.send(STATUS_CODES[statusCode])
-  return replyEnded(reply)
-}
-
-function redirect (reply: FastifyReply, location: string, statusCode: number): Promise<void> | undefined {
-  if (!hasReplyBegun(reply)) reply.redirect(location, statusCode)
   return replyEnded(reply)
 }

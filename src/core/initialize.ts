@@ -3,6 +3,7 @@ import fastifyPlugin from 'fastify-plugin'
 import { actingAuthenticator } from './acting-authenticator.js'
 import type { Authenticator } from './authenticator.js'
 import { decorateWithFlash } from './flash.js'
+import { inspectGuardedRoutes } from './guarded-routes.js'
 import { isAuthenticated, isUnauthenticated, logIn, logOut } from './request-methods.js'
 
 const requestMethods = { logIn, login: logIn, logOut, logout: logOut, isAuthenticated, isUnauthenticated }
@@ -23,5 +24,6 @@ export function createInitializePlugin (authenticator: Authenticator): FastifyPl
     })
     for (const [name, method] of Object.entries(requestMethods)) fastify.decorateRequest<unknown>(name, method)
     decorateWithFlash(fastify, authenticator.settings.sessionName)
+    inspectGuardedRoutes(fastify)
   }, { fastify: '5.x', name: 'fastify-passport-control' })
 }

@@ -16,6 +16,18 @@ export function hasUser (authenticator: Authenticator, request: FastifyRequest):
   return Boolean((request as unknown as Record<string, unknown>)[authenticator.userProperty])
 }
 
+const kGuestOf = Symbol('guest of')
+
+/** A guard that admits a guest has checked no user's roles, so the session hook must not bring one in after it. */
+export function markAsGuest (authenticator: Authenticator, request: FastifyRequest & { [kGuestOf]?: Authenticator[] }): void {
+  setUser(authenticator, request, null)
+  ;(request[kGuestOf] ??= []).push(authenticator)
+}
+
+export function isMarkedAsGuest (authenticator: Authenticator, request: FastifyRequest & { [kGuestOf]?: Authenticator[] }): boolean {
+  return request[kGuestOf]?.includes(authenticator) === true
+}
+
 /** Whether the run's user was logged in already, so that there is no login to perform. */
 export function cameFromSession (run: Run): boolean {
   return run.strategy instanceof SessionStrategy

@@ -1,5 +1,7 @@
 import type { FastifyRequest } from 'fastify'
-import { InvalidOptionError } from './errors.js'
+import { InvalidOptionError, MissingOptionsError, UnknownOptionError } from './errors.js'
+
+type Roles = string | readonly string[] | ReadonlySet<string> | null | undefined
 
 export interface AuthenticatorOptions {
   /** The session key that holds the serialized user. Default `'passport'`. */
@@ -16,6 +18,8 @@ export interface AuthenticatorOptions {
   timeout?: number
   /** What `authContext.userId` records; return `undefined` to record nothing. Default `user.id`. */
   getUserId?: (user: any) => string | number | undefined
+  /** Where guards find a user's roles. Default `user.roles`, or else `user.role`. */
+  getRoles?: (user: any, request: FastifyRequest) => Roles | Promise<Roles>
   /** Other origins that the session's `returnTo` may point at, such as `'https://app.example.com'`. */
   returnToOrigins?: readonly string[]
 }
@@ -71,13 +75,25 @@ export function checkTimeout (timeout: unknown): void {
   }
 }
 
+export function checkFunction (name: string, value: unknown): void {
+  if (typeof value !== 'function') throw new InvalidOptionError(name, 'a function')
+}
+
 export function checkOptionalFunction (name: string, value: unknown): void {
-  if (value !== undefined && typeof value !== 'function') throw new InvalidOptionError(name, 'a function')
+  if (value !== undefined) checkFunction(name, value)
+}
+
+/** A mistyped option, such as `role` for `roles`, would otherwise switch a check off in silence. */
+export function checkOptionNames (owner: string, options: unknown, known: readonly string[]): void {
+  if (typeof options !== 'object' || options === null || Array.isArray(options)) throw new MissingOptionsError(owner, known.join(', '))
+  const unknown = Object.keys(options).find((name) => !known.includes(name))
+  if (unknown !== undefined) throw new UnknownOptionError(owner, unknown, known.join(', '))
 }
 
 export function checkAuthenticatorOptions (options: AuthenticatorOptions): void {
   checkTimeout(options.timeout)
   checkOptionalFunction('getUserId', options.getUserId)
+  checkOptionalFunction('getRoles', options.getRoles)
   for (const name of ['key', 'userProperty', 'sessionName'] as const) {
     if (typeof (options[name] ?? '') !== 'string') throw new InvalidOptionError(name, 'a string')
   }

@@ -52,3 +52,8 @@ export function replyEnded (reply: FastifyReply): Promise<void> | undefined {
     })
   })
 }
+
+export function redirect (reply: FastifyReply, location: string, statusCode: number): Promise<void> | undefined {
+  if (!hasReplyBegun(reply)) reply.redirect(location, statusCode)
+  return replyEnded(reply)
+}

@@ -2,7 +2,9 @@ import { performance } from 'node:perf_hooks'
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import { createContext, type AuthContext } from './auth-context.js'
 import type { Authenticator } from './authenticator.js'
+import { UnknownStrategyError } from './errors.js'
 import type { AuthenticateOptions } from './options.js'
+import type { Policy } from './policies.js'
 import { hasReplyBegun, watchReply } from './reply-state.js'
 import type { Failure } from './result.js'
 import type { AnyStrategy } from './strategy.js'
@@ -14,6 +16,8 @@ export interface Plan {
   readonly options: AuthenticateOptions
   /** Whether a strategy's `pass()` ends the chain. By default the next strategy is tried. */
   readonly stopsOnPass?: (strategy: AnyStrategy) => boolean
+  /** Applied after the Authenticator's own. */
+  readonly policies?: readonly Policy[]
 }
 
 /** One plan carried out on one request. */
@@ -27,6 +31,16 @@ export interface Run {
   readonly replyWasBegun: boolean
   /** The strategy now running, or the last one that ran. */
   strategy: AnyStrategy | undefined
+  published: boolean
+}
+
+/** Finds a mistyped name before any request has to reach it. */
+export function checkStrategyNames ({ authenticator, strategies }: Plan): void {
+  for (const entry of strategies) {
+    if (typeof entry === 'string' && authenticator.strategy(entry) === undefined) {
+      throw new UnknownStrategyError(entry, 'Register it with passport.use().')
+    }
+  }
 }
 
 export function createRun (plan: Plan, request: FastifyRequest, reply: FastifyReply): Run {
@@ -40,7 +54,8 @@ export function createRun (plan: Plan, request: FastifyRequest, reply: FastifyRe
     failures: [],
     startedAt: performance.now(),
     replyWasBegun: hasReplyBegun(reply),
-    strategy: undefined
+    strategy: undefined,
+    published: false
   }
 }
 

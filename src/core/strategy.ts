@@ -1,9 +1,17 @@
 import type { FastifyRequest } from 'fastify'
 import { AbstractStrategyError, InvalidStrategyError, PrivateFieldsError } from './errors.js'
 
+/** An OpenAPI 3 security scheme object. */
+export interface SecurityScheme {
+  type: string
+  [field: string]: unknown
+}
+
 /** A base for strategies. `authenticate` ends by calling one of the five actions; the first call stands. */
 export class Strategy {
   name: string
+  /** How OpenAPI documents describe this strategy on a guarded route. */
+  declare securityScheme?: SecurityScheme
 
   /** Admits `user`. */
   declare success: (user: any, info?: any) => void

@@ -1,0 +1,44 @@
+import type { FastifyRequest, PassportUser } from 'fastify'
+import { InvalidOptionError } from './errors.js'
+import { checkOptionalFunction, checkOptionNames, checkTimeout } from './options.js'
+import type { Strategies } from './strategy.js'
+
+export interface GuardOptions<User = PassportUser> {
+  /** Default `['session']`. */
+  strategies?: Strategies
+  /** The user needs one of these. */
+  roles?: readonly string[]
+  /** The token or user needs all of these. */
+  scopes?: readonly string[]
+  /** The application's own rule. Anything but `true` refuses. */
+  allow?: (user: User, request: FastifyRequest) => boolean | Promise<boolean>
+  /** Admit a request with no user. One with a user must still meet the rules above. */
+  optional?: boolean
+  /** Send a request with no user here, remembering its URL as the session's `returnTo`. */
+  redirectTo?: string
+  /** Milliseconds that one strategy may take; 0 for no limit. */
+  timeout?: number
+}
+
+// RFC 6749's scope-token, which is also safe between the quotes of a challenge.
+const SCOPE = /^[\x21\x23-\x5b\x5d-\x7e]+$/
+
+export function checkGuardOptions (options: GuardOptions<never>): void {
+  checkOptionNames('A guard', options, ['strategies', 'roles', 'scopes', 'allow', 'optional', 'redirectTo', 'timeout'])
+  checkTimeout(options.timeout)
+  checkOptionalFunction('allow', options.allow)
+  if (options.roles !== undefined && !isListOf(options.roles, /./)) {
+    throw new InvalidOptionError('roles', 'an array of one or more role names, such as ["admin"]')
+  }
+  if (options.scopes !== undefined && !isListOf(options.scopes, SCOPE)) {
+    throw new InvalidOptionError('scopes', 'an array of one or more scopes without spaces or quotes, such as ["posts:read"]')
+  }
+  if (typeof (options.optional ?? false) !== 'boolean') throw new InvalidOptionError('optional', 'true or false')
+  if (options.redirectTo !== undefined && (typeof options.redirectTo !== 'string' || options.redirectTo === '' || options.optional)) {
+    throw new InvalidOptionError('redirectTo', 'a URL, on a guard that is not optional')
+  }
+}
+
+function isListOf (list: unknown, pattern: RegExp): boolean {
+  return Array.isArray(list) && list.length > 0 && list.every((item) => typeof item === 'string' && pattern.test(item))
+}

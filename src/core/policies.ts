@@ -1,0 +1,40 @@
+import type { FastifyRequest, PassportUser } from 'fastify'
+import { firstDecision, type Decision, type Success } from './decision.js'
+import type { Run } from './run.js'
+
+export interface PolicyInput<User = PassportUser> {
+  user: User
+  request: FastifyRequest
+  /** The name of the strategy that succeeded. */
+  strategy: string
+  /** What that strategy gave beside the user. */
+  info: unknown
+}
+
+/** Anything but `true` vetoes the authentication. */
+export type Policy<User = PassportUser> = (input: PolicyInput<User>) => boolean | Promise<boolean>
+
+/** Puts a success to the Authenticator's policies and then the plan's own, in order, under one time-out. */
+export function applyPolicies (run: Run, strategy: string, success: Success): Decision | Promise<Decision> {
+  const { authenticator, policies: own } = run.plan
+  const policies = own === undefined ? authenticator.policies : [...authenticator.policies, ...own]
+  if (policies.length === 0) return success
+
+  const input = { user: success.user as PassportUser, request: run.request, strategy, info: success.info }
+  return firstDecision(run, strategy, (decide) => {
+    const fail = (error: unknown): void => decide({ outcome: 'error', error })
+    const next = (index: number, verdict: unknown): void => {
+      if (verdict !== true) return decide({ outcome: 'forbidden' })
+      const policy = policies[index]
+      if (policy === undefined) return decide(success)
+      try {
+        const answer = policy(input)
+        if (typeof answer === 'boolean') next(index + 1, answer)
+        else Promise.resolve(answer).then((late) => next(index + 1, late), fail)
+      } catch (error) {
+        fail(error)
+      }
+    }
+    next(0, true)
+  })
+}

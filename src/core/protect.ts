@@ -1,0 +1,24 @@
+import type { FastifyPluginAsync, onRequestHookHandler } from 'fastify'
+import fastifyPlugin from 'fastify-plugin'
+import type { Authenticator } from './authenticator.js'
+import { NotInitializedError } from './errors.js'
+import { createGuard, guardPlans } from './guard.js'
+import type { GuardOptions } from './guard-options.js'
+
+/** The hooks that leave a route with `config: { public: true }` alone. */
+export const sparesPublicRoutes = new WeakSet<object>()
+
+export function createProtectPlugin (authenticator: Authenticator, options: GuardOptions<any>): FastifyPluginAsync {
+  const guard = createGuard(authenticator, options)
+  const hook: onRequestHookHandler = function protect (request, reply, done) {
+    if (request.routeOptions.config?.public === true) done()
+    else guard(request, reply).then(() => done(), done)
+  }
+  guardPlans.set(hook, guardPlans.get(guard)!)
+  sparesPublicRoutes.add(hook)
+
+  return fastifyPlugin(async (fastify) => {
+    if (!fastify.hasRequestDecorator('passport')) throw new NotInitializedError('here. Register it before passport.protect().')
+    fastify.addHook('onRequest', hook)
+  }, { fastify: '5.x', name: 'fastify-passport-control-protect' })
+}
