@@ -10,7 +10,7 @@ import { leaveFailureFeedback, leaveSuccessFeedback } from './feedback.js'
 import { toLocation } from './header-text.js'
 import { cameFromSession, forgetReturnTo, logIn, setUser, successUrl } from './login.js'
 import { checkTimeout, type AuthenticateOptions } from './options.js'
-import { hasReplyBegun, redirect, replyEnded } from './reply-state.js'
+import { hasReplyBegun, redirect, replyBegun, replyEnded } from './reply-state.js'
 import { errorTypeOf, type Authenticated, type AuthResult, type Errored, type Forbidden, type Rejected } from './result.js'
 import { createRun, hasReplied, type Plan, type Run } from './run.js'
 import { findSession } from './session.js'
@@ -76,8 +76,8 @@ function act (plan: HookPlan, run: Run, result: AuthResult): unknown {
   if (plan.callback !== undefined) {
     publish(run)
     const returned = callBack(plan.callback, plan.isList, run, result)
-    // A reply is a thenable that never settles if its client has left.
-    return returned === run.reply ? undefined : returned
+    // Returning the reply promises to send it. Its own `then` never settles if the client has left.
+    return returned === run.reply ? replyBegun(run.reply) : returned
   }
   if (result.outcome === 'error') throw result.error
   return result.ok ? admit(run, result) : refuse(run, result)

@@ -4,6 +4,7 @@ import { actingAuthenticator } from './acting-authenticator.js'
 import type { Authenticator } from './authenticator.js'
 import { decorateWithFlash } from './flash.js'
 import { inspectGuardedRoutes } from './guarded-routes.js'
+import { withdrawRedirect } from './reply-state.js'
 import { isAuthenticated, isUnauthenticated, logIn, logOut } from './request-methods.js'
 
 const requestMethods = { logIn, login: logIn, logOut, logout: logOut, isAuthenticated, isUnauthenticated }
@@ -24,6 +25,7 @@ export function createInitializePlugin (authenticator: Authenticator): FastifyPl
     })
     for (const [name, method] of Object.entries(requestMethods)) fastify.decorateRequest<unknown>(name, method)
     decorateWithFlash(fastify, authenticator.settings.sessionName)
+    fastify.addHook('onError', withdrawRedirect)
     inspectGuardedRoutes(fastify)
   }, { fastify: '5.x', name: 'fastify-passport-control' })
 }

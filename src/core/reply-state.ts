@@ -8,6 +8,7 @@ const kWatch = Symbol('reply watch')
 interface Watch {
   send: FastifyReply['send']
   begun: boolean
+  redirected: boolean
   onBegin: (() => void) | undefined
 }
 
@@ -29,7 +30,7 @@ function watchedSend (this: WatchedReply, payload?: unknown): FastifyReply {
 
 export function watchReply (reply: WatchedReply): void {
   if (reply[kWatch] !== undefined) return
-  reply[kWatch] = { send: reply.send, begun: false, onBegin: undefined }
+  reply[kWatch] = { send: reply.send, begun: false, redirected: false, onBegin: undefined }
   reply.send = watchedSend
 }
 
@@ -39,6 +40,14 @@ export function onReplyBegin (reply: WatchedReply, listener: () => void): void {
 
 export function hasReplyBegun (reply: WatchedReply): boolean {
   return reply[kWatch]?.begun === true || reply.sent || reply.raw.headersSent
+}
+
+export function replyBegun (reply: FastifyReply): Promise<void> | undefined {
+  if (hasReplyBegun(reply)) return undefined
+  return new Promise((resolve) => {
+    onReplyBegin(reply, resolve)
+    reply.raw.once('finish', resolve)
+  })
 }
 
 /** Resolves once `reply.sent` is true, which is what keeps Fastify from going on to the handler. */
@@ -53,7 +62,16 @@ export function replyEnded (reply: FastifyReply): Promise<void> | undefined {
   })
 }
 
-export function redirect (reply: FastifyReply, location: string, statusCode: number): Promise<void> | undefined {
-  if (!hasReplyBegun(reply)) reply.redirect(location, statusCode)
+export function redirect (reply: WatchedReply, location: string, statusCode: number): Promise<void> | undefined {
+  if (!hasReplyBegun(reply)) {
+    reply[kWatch]!.redirected = true
+    reply.redirect(location, statusCode)
+  }
   return replyEnded(reply)
+}
+
+/** An onError hook. A session store can fail while the redirect is being sent, and the error reply would keep its header. */
+export function withdrawRedirect (_request: unknown, reply: WatchedReply, _error: unknown, done: () => void): void {
+  if (reply[kWatch]?.redirected === true) reply.removeHeader('location')
+  done()
 }
