@@ -7,7 +7,7 @@ import { kBuiltIn, Strategy, type SecurityScheme } from './strategy.js'
 export interface StrategyTools<User> {
   /** Admits the user, with `info` for `request.authInfo`. */
   accept: (user: User, info?: unknown) => User
-  /** Refuses, with a challenge (a string) or other info such as `{ message }`. */
+  /** Refuses, with a challenge (a string) or other info such as `{ message }`. By default, with the strategy's `challenge`. */
   refuse: (info?: unknown, statusCode?: number) => null
   /** The options of the hook or call that runs the strategy. */
   options: AuthenticateOptions
@@ -39,7 +39,7 @@ class FunctionStrategy<User> extends Strategy {
   override authenticate (request: FastifyRequest, options: AuthenticateOptions): void {
     const returned = this.identify(request, {
       accept: (user, info) => { this.success(user, info); return user },
-      refuse: (info, statusCode) => { this.fail(info, statusCode); return null },
+      refuse: (info, statusCode) => { this.fail(info ?? this.challenge, statusCode); return null },
       options
     })
     whenReady(returned, (user) => user ? this.success(user) : this.fail(this.challenge), this.error)
@@ -57,6 +57,11 @@ export function defineStrategy<User = PassportUser> (name: string, identify: Ide
 
 /** Goes on at once with a plain value, so that a function that need not wait costs no promise and no timer. */
 export function whenReady<Value> (value: Value | PromiseLike<Value>, use: (value: Value) => void, fail: (error: Error) => void): void {
-  if (typeof (value as Partial<PromiseLike<Value>> | null | undefined)?.then === 'function') Promise.resolve(value).then(use).catch(fail)
+  if (isThenable(value)) Promise.resolve(value as PromiseLike<Value>).then(use).catch(fail)
   else use(value as Value)
+}
+
+/** Query builders can be awaited without being promises. */
+export function isThenable (value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === 'function'
 }

@@ -2,6 +2,7 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import { actAs } from './acting-authenticator.js'
 import type { Authenticator } from './authenticator.js'
+import { isThenable } from './define-strategy.js'
 import { publish } from './diagnostics.js'
 import { overturn, runStrategies } from './engine.js'
 import { AuthenticationFailedError, ForbiddenError, NoStrategiesError, NotInitializedError, UnauthorizedError } from './errors.js'
@@ -48,7 +49,7 @@ function rulesOf ({ settings }: Authenticator, { roles, scopes, allow }: GuardOp
   if (roles !== undefined) {
     rules.push(({ user, request }) => {
       const held = settings.getRoles(user, request)
-      return held instanceof Promise ? held.then((late) => hasAnyRole(late, roles)) : hasAnyRole(held, roles)
+      return isThenable(held) ? Promise.resolve(held).then((late) => hasAnyRole(late, roles)) : hasAnyRole(held, roles)
     })
   }
   if (scopes !== undefined) {
@@ -98,7 +99,8 @@ function turnAway ({ authenticator, guard, strategies }: GuardPlan, run: Run, re
   }
 
   // A 401 must name a way to authenticate, even if no strategy offered one.
-  reply.header('www-authenticate', result.challenges.length > 0 ? result.challenges : strategies.map((entry) => schemeName(nameOf(entry))))
+  const challenges = result.challenges.length > 0 ? result.challenges : strategies.map((entry) => schemeName(nameOf(entry)))
+  reply.header('www-authenticate', challenges.length === 1 ? challenges[0] : challenges)
   throw new UnauthorizedError()
 }
 

@@ -47,9 +47,17 @@ export function describeSecurity (scope: FastifyInstance, route: RouteOptions, p
     })
     if (guard.optional) choices.push({})
     const combined = security.requirements.flatMap((earlier) => choices.map((choice) => ({ ...earlier, ...choice })))
-    security.requirements = [...new Map(combined.map((choice) => [Object.keys(choice).sort().join(), choice])).values()]
+    security.requirements = withoutRedundant(combined)
   }
   route.schema = Object.assign({}, route.schema, { [EXTENSION]: security })
+}
+
+// "session, or session and jwt" says no more than "session". The empty requirement, which admits guests, hides none.
+function withoutRedundant (requirements: Security['requirements']): Security['requirements'] {
+  const distinct = [...new Map(requirements.map((choice) => [Object.keys(choice).sort().join(), choice])).values()]
+  const isPartOf = (part: object, whole: object): boolean =>
+    part !== whole && Object.keys(part).length > 0 && Object.keys(part).every((name) => Object.hasOwn(whole, name))
+  return distinct.filter((choice) => !distinct.some((other) => isPartOf(other, choice)))
 }
 
 function schemeOf (strategy: AnyStrategy, name: string, scope: FastifyInstance, sessionName: string): SecurityScheme {

@@ -4,6 +4,7 @@ import type { Authenticator } from './authenticator.js'
 import { NotInitializedError } from './errors.js'
 import { createGuard, guardPlans } from './guard.js'
 import type { GuardOptions } from './guard-options.js'
+import { checkStrategyNames } from './run.js'
 
 /** The hooks that leave a route with `config: { public: true }` alone. */
 export const sparesPublicRoutes = new WeakSet<object>()
@@ -14,11 +15,14 @@ export function createProtectPlugin (authenticator: Authenticator, options: Guar
     if (request.routeOptions.config?.public === true) done()
     else guard(request, reply).then(() => done(), done)
   }
-  guardPlans.set(hook, guardPlans.get(guard)!)
+  const plan = guardPlans.get(guard)!
+  guardPlans.set(hook, plan)
   sparesPublicRoutes.add(hook)
 
   return fastifyPlugin(async (fastify) => {
     if (!fastify.hasRequestDecorator('passport')) throw new NotInitializedError('here. Register it before passport.protect().')
     fastify.addHook('onRequest', hook)
+    // Routes declared before the plugins had loaded are not inspected one by one.
+    fastify.addHook('onReady', async () => checkStrategyNames(plan))
   }, { fastify: '5.x', name: 'fastify-passport-control-protect' })
 }
