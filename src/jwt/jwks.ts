@@ -73,7 +73,10 @@ export function createJwksVerifier (url: URL, algorithms: readonly JwtAlgorithm[
       if (Date.now() < quietUntil && (isFresh || failure !== undefined)) return verdict ?? withoutKey()
       if (isFresh) quietUntil = Date.now() + cooldown * 1000
     }
-    return refresh().then(() => (failure === undefined ? tryKeys(keys, token, header) : check(token, header)) ?? withoutKey())
+    const refreshed = refresh()
+    // In an outage each retry may take the whole time-out, so a token whose key is at hand does not wait for it.
+    if (failure !== undefined && verdict !== undefined) return verdict
+    return refreshed.then(() => (failure === undefined ? tryKeys(keys, token, header) : check(token, header)) ?? withoutKey())
   }
 }
 

@@ -2,7 +2,7 @@ import { createSigner } from 'fast-jwt'
 import { InvalidOptionError } from '../core/errors.js'
 import { checkOptionNames } from '../core/options.js'
 import { checkAlgorithms, prepareKey, type JwtAlgorithm, type JwtKey } from './keys.js'
-import { checkClaimRules, checkSeconds } from './verifier.js'
+import { checkClaimRules, checkSeconds, isSubject } from './verifier.js'
 
 export interface JwtSignerOptions {
   /** A secret of 32 bytes or more, or a private key. */
@@ -37,6 +37,10 @@ export function jwtSigner (options: JwtSignerOptions): (claims: object) => strin
     header: { alg: algorithm, typ: type },
     expiresIn: expiresIn * 1000
   })
-  // fast-jwt counts the lifetime from an `iat` among the claims, as when they were copied from an older token.
-  return (claims) => sign({ ...claims, iat: undefined })
+  return (claims) => {
+    // fast-jwt counts the lifetime from an `iat` among the claims, as when they were copied from an older token.
+    const payload: Record<string, unknown> = { ...claims, iat: undefined }
+    if (!isSubject(payload.sub)) throw new InvalidOptionError('sub', 'a string, such as String(user.id)')
+    return sign(payload)
+  }
 }

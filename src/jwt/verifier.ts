@@ -28,6 +28,9 @@ export interface ClaimRules {
 export type Verdict = JwtClaims | 'expired' | 'wrong-key' | 'invalid'
 export type Verifier = (token: string) => Verdict
 
+// By the length of the last base64url group.
+const CANONICAL_ENDINGS: Record<number, string> = { 1: '', 2: 'AQgw', 3: 'AEIMQUYcgkosw048' }
+
 const refusals = new Map<unknown, Verdict>([['FAST_JWT_EXPIRED', 'expired'], ['FAST_JWT_INVALID_SIGNATURE', 'wrong-key']])
 
 export function checkClaimRules (rules: ClaimRules): void {
@@ -63,9 +66,19 @@ export function createTokenVerifier (key: string | Buffer, algorithms: readonly 
   return (token) => {
     try {
       const claims: JwtClaims = verify(token)
-      return Number.isFinite(claims.exp) && typeof (claims.sub ?? '') === 'string' ? claims : 'invalid'
+      return Number.isFinite(claims.exp) && isSubject(claims.sub) && hasCanonicalEnding(token) ? claims : 'invalid'
     } catch (error) {
       return refusals.get((error as { code?: unknown }).code) ?? 'invalid'
     }
   }
+}
+
+export function isSubject (sub: unknown): boolean {
+  return sub === undefined || typeof sub === 'string'
+}
+
+// Decoding drops the spare bits of a signature's last character. Unchecked, they would give one token many spellings.
+function hasCanonicalEnding (token: string): boolean {
+  const leftOver = (token.length - token.lastIndexOf('.') - 1) % 4
+  return leftOver === 0 || CANONICAL_ENDINGS[leftOver]!.includes(token.at(-1)!)
 }
