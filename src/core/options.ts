@@ -100,10 +100,22 @@ export function checkAuthenticatorOptions (options: AuthenticatorOptions): void 
   if (!Array.isArray(options.clearSessionIgnoreFields ?? [])) {
     throw new InvalidOptionError('clearSessionIgnoreFields', 'an array of session keys')
   }
-  const origins = options.returnToOrigins ?? []
+  checkOrigins('returnToOrigins', options.returnToOrigins ?? [])
+}
+
+export function checkOrigins (name: string, origins: unknown): void {
   if (!Array.isArray(origins) || !origins.every((origin) => URL.canParse(origin) && new URL(origin).origin === origin)) {
-    throw new InvalidOptionError('returnToOrigins', 'an array of origins with no path, such as ["https://app.example.com"]')
+    throw new InvalidOptionError(name, 'an array of origins with no path, such as ["https://app.example.com"]')
   }
+}
+
+/** Gives the URL without a trailing slash. */
+export function checkBaseUrl (baseUrl: unknown): string {
+  const url = typeof baseUrl === 'string' && URL.canParse(baseUrl) ? new URL(baseUrl) : undefined
+  if (url === undefined || !/^https?:$/.test(url.protocol) || url.href !== url.origin + url.pathname) {
+    throw new InvalidOptionError('baseUrl', 'the URL at which users reach the application, with no query, such as "https://app.example.com"')
+  }
+  return url.href.replace(/\/$/, '')
 }
 
 // Deep enough for any strategy's options, and an end to cycles.

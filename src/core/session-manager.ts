@@ -22,8 +22,11 @@ export class SessionManager {
 
   async logIn (request: FastifyRequest, user: any, options: AuthenticateOptions = {}): Promise<void> {
     this.requireSession(request)
-    const stored: unknown = await this.serializeUser(user, request)
+    await this.store(request, await this.serializeUser(user, request), options)
+  }
 
+  /** @internal */
+  async store (request: FastifyRequest, stored: unknown, options: AuthenticateOptions): Promise<void> {
     // The session is new even when its data is kept: an id planted before the login must not gain a user.
     const previous = this.requireSession(request)
     const keepsAll = options.keepSessionInfo === true || !this.clearSessionOnLogin
@@ -43,7 +46,8 @@ export class SessionManager {
     return findSession(request, this.sessionName)?.get(this.key)
   }
 
-  private requireSession (request: FastifyRequest): Session {
+  /** @internal */
+  requireSession (request: FastifyRequest): Session {
     const session = findSession(request, this.sessionName)
     if (session === undefined) throw new NoSessionError(this.sessionName)
     return session

@@ -1,0 +1,40 @@
+import type { AccountRow } from './store/tables.js'
+
+export const STATUSES = ['normal', 'archived', 'banned', 'locked', 'pending-review', 'suspended'] as const
+
+/** Only a `normal` account can log in. */
+export type AccountStatus = typeof STATUSES[number]
+
+export const ADMIN_ROLE = 'admin'
+
+/** What `request.user` is for an account. It holds no secret. */
+export interface Account {
+  id: string
+  /** The application's own id for this user: what `createUser` returned, or else `id`. */
+  userId: string
+  email: string | null
+  emailVerified: boolean
+  hasPassword: boolean
+  roles: string[]
+  status: AccountStatus
+  createdAt: Date
+}
+
+type AccountColumns = Pick<AccountRow, 'id' | 'user_id' | 'email' | 'email_verified_at' | 'status' | 'roles' | 'created_at'>
+
+export function toAccount (row: AccountColumns & { password_hash: unknown }): Account {
+  return {
+    id: row.id,
+    userId: row.user_id,
+    email: row.email,
+    emailVerified: row.email_verified_at !== null,
+    hasPassword: Boolean(row.password_hash),
+    roles: JSON.parse(row.roles),
+    status: row.status as AccountStatus,
+    createdAt: new Date(row.created_at)
+  }
+}
+
+export function isUnconfirmed (row: Pick<AccountRow, 'email' | 'email_verified_at'>): boolean {
+  return row.email !== null && row.email_verified_at === null
+}

@@ -1,0 +1,56 @@
+import type { Context } from '../context.js'
+import { NotFoundError } from '../errors.js'
+import { describeClient, type Client } from '../inputs/client.js'
+import { isId, readPage, type Page, type PageRequest } from '../inputs/fields.js'
+import { insertActivity, listActivityRows } from '../store/activity.js'
+import type { ActivityRow, Db } from '../store/tables.js'
+
+export type ActivityType =
+  | 'account-created' | 'email-confirmed' | 'email-change-requested' | 'email-changed'
+  | 'login' | 'login-failed' | 'logout' | 'session-revoked' | 'sessions-revoked' | 'token-reused'
+  | 'password-changed' | 'password-check-failed' | 'password-reset-requested' | 'password-reset'
+  | 'roles-changed' | 'status-changed' | 'deleted-account' | 'impersonation-started' | 'impersonation-ended' | 'send-failed'
+
+export interface ActivityEvent {
+  id: string
+  /** Later releases may add types. */
+  type: ActivityType
+  at: Date
+  /** The administrator who did it, if one did. */
+  actorId: string | null
+  ip: string | null
+  userAgent: string | null
+  details: Record<string, unknown>
+}
+
+/** Who caused an event. */
+export interface Source {
+  client?: Client | undefined
+  actorId?: string | null | undefined
+}
+
+/** Call it in the transaction that makes the change, so that neither exists without the other. */
+export function record (db: Db, accountId: string, type: ActivityType, { client, actorId }: Source, details: object = {}): Promise<void> {
+  return insertActivity(db, {
+    account_id: accountId, type, actor_id: actorId ?? null, ...describeClient(client), details: JSON.stringify(details), created_at: Date.now()
+  })
+}
+
+export async function listActivity ({ db }: Context, accountId: string, page: PageRequest = {}): Promise<Page<ActivityEvent>> {
+  if (!isId(accountId)) throw new NotFoundError('account')
+  return readPage(page, /^(\d{1,15})$/,
+    (position, limit) => listActivityRows(db, accountId, Number(position?.[0] ?? Number.MAX_SAFE_INTEGER), limit),
+    (row) => String(row.id), toEvent)
+}
+
+function toEvent (row: ActivityRow): ActivityEvent {
+  return {
+    id: String(row.id),
+    type: row.type as ActivityType,
+    at: new Date(row.created_at),
+    actorId: row.actor_id,
+    ip: row.ip,
+    userAgent: row.user_agent,
+    details: JSON.parse(row.details)
+  }
+}

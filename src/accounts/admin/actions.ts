@@ -1,0 +1,57 @@
+// What an administrator does to one account.
+import { STATUSES, toAccount, type Account, type AccountStatus } from '../account.js'
+import { record } from '../activity/log.js'
+import type { Context } from '../context.js'
+import { NoEmailError } from '../errors.js'
+import { checkChoice } from '../inputs/fields.js'
+import { endLogins, listSessionsOf, revokeAll, type SessionSummary } from '../logins/ending.js'
+import type { Login } from '../logins/login.js'
+import { deliver } from '../messages/delivery.js'
+import { announcePasswordChange, replacePassword } from '../passwords/change.js'
+import { beginReset } from '../passwords/reset.js'
+import { checkNewPassword } from '../passwords/rules.js'
+import { erase } from '../profile/delete-account.js'
+import { updateAccount } from '../store/accounts.js'
+import { administer, authorize, refuseOwnAccount, requireAccount } from './authority.js'
+
+export async function setStatus (context: Context, id: string, status: AccountStatus, by?: Login): Promise<Account> {
+  checkChoice('status', status, STATUSES)
+  refuseOwnAccount(id, by)
+  return administer(context, id, by, async (db, account, source) => {
+    await record(db, id, 'status-changed', source, { from: account.status, to: status })
+    // Ended, and not merely refused, so that lifting a ban brings no old session back.
+    return toAccount(await (status === 'normal' ? updateAccount(db, id, { status }) : endLogins(db, account, undefined, { status })))
+  })
+}
+
+export async function setPassword (context: Context, id: string, password: string, by?: Login): Promise<void> {
+  refuseOwnAccount(id, by)
+  const hash = await context.hasher.hash(checkNewPassword(password, context.settings.passwords.minLength))
+  announcePasswordChange(context, await administer(context, id, by, (db, account, source) => replacePassword(db, account, hash, source)))
+}
+
+export async function startPasswordReset (context: Context, id: string, by?: Login): Promise<void> {
+  const source = await authorize(context, by)
+  const account = await requireAccount(context, id)
+  const token = account.email === null ? undefined : await beginReset(context, account, source)
+  if (token === undefined) throw new NoEmailError()
+  await deliver(context, id, { kind: 'reset-password', to: account.email!, token })
+}
+
+export async function listAccountSessions (context: Context, id: string): Promise<SessionSummary[]> {
+  return listSessionsOf(context, (await requireAccount(context, id)).id)
+}
+
+export function revokeSessions (context: Context, id: string, by?: Login): Promise<void> {
+  return administer(context, id, by, revokeAll)
+}
+
+export async function removeAccount (context: Context, id: string, by?: Login): Promise<void> {
+  refuseOwnAccount(id, by)
+  const deleted = await administer(context, id, by, async (db, account, source) => {
+    // The account's own log goes with it.
+    if (by !== undefined) await record(db, by.account.id, 'deleted-account', source, { accountId: id })
+    return erase(db, account)
+  })
+  await context.settings.deleteUser?.(toAccount(deleted))
+}

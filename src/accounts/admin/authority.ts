@@ -1,0 +1,48 @@
+// Administration runs for the application itself, or for an administrator, whose login is then checked and recorded.
+import { ForbiddenError } from '../../core/errors.js'
+import { ADMIN_ROLE, toAccount } from '../account.js'
+import type { Source } from '../activity/log.js'
+import type { Context } from '../context.js'
+import { NotFoundError, OwnAccountError } from '../errors.js'
+import { isId } from '../inputs/fields.js'
+import { readActing, refuseImpersonator, type Acting } from '../logins/acting.js'
+import { sourceOf, type Login } from '../logins/login.js'
+import { findAccount, withAccountLocked } from '../store/accounts.js'
+import type { AccountRow, Db } from '../store/tables.js'
+
+export function isAdmin (account: AccountRow): boolean {
+  return toAccount(account).roles.includes(ADMIN_ROLE)
+}
+
+export function checkAdmin (acting: Acting): void {
+  refuseImpersonator(acting)
+  if (!isAdmin(acting.account)) throw new ForbiddenError()
+}
+
+export async function authorize (context: Context, by: Login | undefined): Promise<Source> {
+  if (by === undefined) return {}
+  checkAdmin(await readActing(context, by))
+  return { client: sourceOf(by).client, actorId: by.account.id }
+}
+
+/** It would get round the proof of identity that the user's own methods ask for, or leave nobody in charge. */
+export function refuseOwnAccount (id: string, by: Login | undefined): void {
+  if (by?.account.id === id) throw new OwnAccountError()
+}
+
+export async function requireAccount ({ db }: Context, id: string): Promise<AccountRow> {
+  const account = isId(id) ? await findAccount(db, 'id', id) : undefined
+  if (account === undefined) throw new NotFoundError('account')
+  return account
+}
+
+export async function administer<Result> (
+  context: Context, id: string, by: Login | undefined, work: (db: Db, account: AccountRow, source: Source) => Promise<Result>
+): Promise<Result> {
+  const source = await authorize(context, by)
+  if (!isId(id)) throw new NotFoundError('account')
+  return withAccountLocked(context.db, id, (db, account) => {
+    if (account === undefined) throw new NotFoundError('account')
+    return work(db, account, source)
+  })
+}

@@ -1,0 +1,82 @@
+// Creates, finds and lists accounts.
+import { STATUSES, toAccount, type Account, type AccountStatus } from '../account.js'
+import type { Context } from '../context.js'
+import { EmailTakenError, InvalidInputError, UserIdTakenError } from '../errors.js'
+import { foldText, LONGEST_EMAIL_INPUT, normalizeEmail } from '../inputs/email-address.js'
+import { checkChoice, checkText, isId, readPage, type Page, type PageRequest } from '../inputs/fields.js'
+import type { Login } from '../logins/login.js'
+import { checkImportedHash } from '../passwords/hasher.js'
+import { checkNewPassword } from '../passwords/rules.js'
+import { addAccount, checkUserId } from '../registration/new-account.js'
+import { findAccount, listAccountRows } from '../store/accounts.js'
+import { authorize } from './authority.js'
+import { checkRoles } from './roles.js'
+
+export interface NewAccount {
+  email?: string | null | undefined
+  /** Default `true`: the caller vouches for the address. */
+  emailVerified?: boolean | undefined
+  password?: string | undefined
+  /** A bcrypt or argon2 hash from another system, instead of `password`. */
+  passwordHash?: string | undefined
+  /** Links the account to an existing user, and then `createUser` is not called. */
+  userId?: string | number | undefined
+  roles?: readonly string[] | undefined
+  status?: AccountStatus | undefined
+}
+
+export type AccountKey = { id: string } | { email: string } | { userId: string | number }
+
+export interface AccountQuery extends PageRequest {
+  status?: AccountStatus | undefined
+  role?: string | undefined
+  /** Part of the address. */
+  search?: string | undefined
+}
+
+export async function createAccount (context: Context, input: NewAccount, by?: Login): Promise<Account> {
+  const source = await authorize(context, by)
+  const { emailVerified = true, userId, roles = [], status = 'normal' } = input
+  if (typeof emailVerified !== 'boolean') throw new InvalidInputError('emailVerified', 'true or false')
+  const email = (input.email ?? null) === null ? null : normalizeEmail(input.email)
+  const fields = {
+    email,
+    email_verified_at: email !== null && emailVerified ? Date.now() : null,
+    user_id: userId === undefined ? undefined : checkUserId(userId),
+    roles: JSON.stringify(checkRoles(roles)),
+    status: checkChoice('status', status, STATUSES),
+    password_hash: await hashOf(context, input)
+  }
+
+  const isTaken = async (): Promise<boolean> => email !== null && await findAccount(context.db, 'email', email) !== undefined
+  const account = await isTaken() ? undefined : await addAccount(context, fields, source, async (_db, row) => toAccount(row))
+  if (account === undefined) throw await isTaken() ? new EmailTakenError() : new UserIdTakenError()
+  return account
+}
+
+async function hashOf ({ hasher, settings }: Context, { password, passwordHash }: NewAccount): Promise<string | null> {
+  if (password === undefined) return passwordHash === undefined ? null : checkImportedHash(passwordHash)
+  if (passwordHash !== undefined) throw new InvalidInputError('passwordHash', 'left out when "password" is given')
+  return hasher.hash(checkNewPassword(password, settings.passwords.minLength))
+}
+
+export async function findAccountBy ({ db }: Context, key: AccountKey): Promise<Account | null> {
+  if (typeof key !== 'object' || key === null || !('id' in key || 'email' in key || 'userId' in key)) {
+    throw new InvalidInputError('key', '{ id }, { email } or { userId }')
+  }
+  const row = 'id' in key
+    ? isId(key.id) && await findAccount(db, 'id', key.id)
+    : await ('email' in key ? findAccount(db, 'email', normalizeEmail(key.email)) : findAccount(db, 'user_id', checkUserId(key.userId)))
+  return row ? toAccount(row) : null
+}
+
+export async function listAccounts ({ db }: Context, query: AccountQuery = {}): Promise<Page<Account>> {
+  const filter = {
+    status: query.status ? checkChoice('status', query.status, STATUSES) : undefined,
+    role: query.role ? checkRoles([query.role])[0] : undefined,
+    search: query.search ? foldText(checkText('search', query.search, LONGEST_EMAIL_INPUT)) || undefined : undefined
+  }
+  return readPage(query, /^(\d{1,15})_([0-9a-f-]{36})$/,
+    (position, limit) => listAccountRows(db, { ...filter, after: position && { createdAt: Number(position[0]), id: position[1]! } }, limit),
+    (row) => `${row.created_at}_${row.id}`, toAccount)
+}

@@ -1,0 +1,100 @@
+import type { FastifyPluginAsync, FastifyRequest } from 'fastify'
+import type { AuthResult } from '../core/result.js'
+import type { Strategy } from '../core/strategy.js'
+import type { Account, AccountStatus } from './account.js'
+import type { ActivityEvent } from './activity/log.js'
+import type { AccountKey, AccountQuery, NewAccount } from './admin/directory.js'
+import type { Client } from './inputs/client.js'
+import type { Page, PageRequest } from './inputs/fields.js'
+import type { SessionSummary } from './logins/ending.js'
+import type { LoginChoices } from './logins/gate.js'
+import type { CookieGrant, Grant, Login, TokenGrant } from './logins/login.js'
+import type { Credentials } from './logins/password-login.js'
+import type { Refusal } from './passport/way-in.js'
+import type { IdentifyAccount } from './passport/ways-in.js'
+import type { PasswordChange } from './passwords/change.js'
+import type { AccountsPluginOptions } from './plugin.js'
+import type { Confirmation } from './registration/confirm.js'
+import type { Statistics } from './storage.js'
+
+/** Pass the request as `client`, so that limits per client apply and the activity log has an address. */
+export interface Accounts {
+  /** Registers the strategies on `passport`, and the routes. */
+  plugin: FastifyPluginAsync<AccountsPluginOptions>
+  admin: Administration
+  storage: Storage
+
+  /** Resolves the same whether or not the address is taken. */
+  register (input: { email: string, password: string }, client?: Client): Promise<void>
+  resendConfirmation (input: { email: string }, client?: Client): Promise<void>
+  confirmEmail (input: Confirmation, client?: Client): Promise<Account>
+  confirmEmailAndLogIn (input: Confirmation & LoginChoices, client?: Client): Promise<Grant>
+
+  /** Logs in without HTTP. In a handler, use the `'password'` strategy, which sets cookies and applies policies. */
+  logIn (input: Credentials, client?: Client): Promise<Grant>
+  verifySessionToken (sessionToken: string): Promise<Login | null>
+  verifyAccessToken (accessToken: string): Promise<Login | null>
+  /** With only `login` in the result, a parallel call has just been given the new tokens. */
+  resumeRemembered (rememberToken: string, client?: Client): Promise<CookieGrant | { login: Login } | null>
+  refresh (input: { refreshToken: string }, client?: Client): Promise<TokenGrant>
+  revokeRefreshToken (input: { refreshToken: string }, client?: Client): Promise<void>
+
+  logOut (login: Login): Promise<void>
+  logOutEverywhere (login: Login): Promise<void>
+  logOutElsewhere (login: Login): Promise<void>
+  listSessions (login: Login): Promise<SessionSummary[]>
+  revokeSession (login: Login, sessionId: string): Promise<void>
+  stopImpersonating (login: Login): Promise<CookieGrant | undefined>
+
+  verifyPassword (login: Login, input: { password: string }): Promise<boolean>
+  /** Ends every login, and gives a new one in place of this. */
+  changePassword (login: Login, input: PasswordChange): Promise<Grant>
+  /** Resolves the same whether or not the address has an account. */
+  requestPasswordReset (input: { email: string }, client?: Client): Promise<void>
+  resetPassword (input: { token: string, password: string }, client?: Client): Promise<void>
+  changeEmail (login: Login, input: { email: string, password?: string | undefined }): Promise<void>
+  confirmEmailChange (input: { token: string }, client?: Client): Promise<Account>
+  deleteAccount (login: Login, input?: { password?: string | undefined }): Promise<void>
+  /** Newest first. */
+  listActivity (accountId: string, page?: PageRequest): Promise<Page<ActivityEvent>>
+
+  /** The login behind `request.user`. Throws a 401 if there is none. Methods given it keep that request's cookies in step. */
+  loginOf (user: unknown): Login
+  /** Opens a token login for the `user` of a way in that has just succeeded. */
+  issueTokens (user: unknown): Promise<TokenGrant>
+  /** Why a way in, such as `'password'`, did not admit the user. */
+  refusalOf (result: AuthResult<unknown>): Refusal | undefined
+  /** A strategy for the application's own way in. `identify` returns the id of the account that the request has proved. */
+  defineWayIn (name: string, identify: IdentifyAccount): Strategy
+  /** An `onRequest` hook that refuses a change requested by another site's page. */
+  checkOrigin: (request: FastifyRequest) => Promise<void>
+}
+
+/** With `by`, the login must be an administrator's, and is recorded. Without it, the application itself acts. */
+export interface Administration {
+  create (input: NewAccount, by?: Login): Promise<Account>
+  find (key: AccountKey): Promise<Account | null>
+  /** Oldest first. */
+  list (query?: AccountQuery): Promise<Page<Account>>
+  delete (id: string, by?: Login): Promise<void>
+  setRoles (id: string, roles: readonly string[], by?: Login): Promise<Account>
+  addRole (id: string, role: string, by?: Login): Promise<Account>
+  removeRole (id: string, role: string, by?: Login): Promise<Account>
+  /** Any status but `'normal'` ends the account's logins. */
+  setStatus (id: string, status: AccountStatus, by?: Login): Promise<Account>
+  setPassword (id: string, password: string, by?: Login): Promise<void>
+  /** Waits for `send`, and rejects if it fails. */
+  startPasswordReset (id: string, by?: Login): Promise<void>
+  listSessions (id: string): Promise<SessionSummary[]>
+  revokeSessions (id: string, by?: Login): Promise<void>
+  impersonate (id: string, by: Login): Promise<Grant>
+}
+
+export interface Storage {
+  migrate (): Promise<void>
+  /** Deletes expired rows, and gives their number by table. */
+  cleanUp (): Promise<Record<string, number>>
+  statistics (): Promise<Statistics>
+  /** Deletes every account, for good. */
+  dropTables (): Promise<void>
+}

@@ -1,0 +1,35 @@
+// What every service function works with. It holds connections and keys, and no state that another node would need.
+import { createLimiter, type Limiter } from './limits/limiter.js'
+import type { AccountsOptions } from './options.js'
+import { createHasher, type Hasher } from './passwords/hasher.js'
+import { createAccessTokens, type AccessTokens } from './secrets/access-tokens.js'
+import { toSettings, type Settings } from './settings.js'
+import { openStore, type Store } from './store/open.js'
+import { prepareFindLogin, type FindLogin } from './store/sessions.js'
+
+export interface Context extends Store {
+  readonly settings: Settings
+  readonly hasher: Hasher
+  readonly limiter: Limiter
+  readonly accessTokens: AccessTokens
+  readonly findLoginBy: Record<'id' | 'secret', FindLogin>
+  /** Messages on their way, which closing waits for. */
+  readonly deliveries: Set<Promise<unknown>>
+  /** Reports a failure that no caller is waiting for. The plugin points it at Fastify's logger. */
+  warn: (details: Record<string, string>, message: string) => void
+}
+
+export function createContext (options: AccountsOptions): Context {
+  const settings = toSettings(options)
+  const store = openStore(options.database, settings.tablePrefix)
+  return {
+    ...store,
+    settings,
+    hasher: createHasher(settings.passwords),
+    limiter: createLimiter(store.db, settings),
+    accessTokens: createAccessTokens(settings),
+    findLoginBy: { id: prepareFindLogin(store.db, 'id'), secret: prepareFindLogin(store.db, 'secret_hash') },
+    deliveries: new Set(),
+    warn: (details, message) => process.emitWarning(message, { detail: JSON.stringify(details) })
+  }
+}

@@ -1,0 +1,72 @@
+import { UnauthorizedError } from '../core/errors.js'
+import { toAccount } from './account.js'
+import { listActivity } from './activity/log.js'
+import * as actions from './admin/actions.js'
+import { createAccount, findAccountBy, listAccounts } from './admin/directory.js'
+import { impersonate, stopImpersonating } from './admin/impersonation.js'
+import { addRole, removeRole, setRoles } from './admin/roles.js'
+import type { Accounts } from './api.js'
+import { createContext, type Context } from './context.js'
+import { listSessions, logOut, logOutElsewhere, logOutEverywhere, revokeRefreshToken, revokeSession } from './logins/ending.js'
+import { openLogin } from './logins/gate.js'
+import type { TokenGrant } from './logins/login.js'
+import { admitByPassword } from './logins/password-login.js'
+import { refresh, resumeRemembered, verifyAccessToken, verifySessionToken } from './logins/resume.js'
+import type { AccountsOptions } from './options.js'
+import { checkOrigin } from './passport/origin-check.js'
+import { Users } from './passport/users.js'
+import { findRefusal } from './passport/way-in.js'
+import { createWaysIn, defineWayIn } from './passport/ways-in.js'
+import { changePassword, verifyPassword } from './passwords/change.js'
+import { requestPasswordReset, resetPassword } from './passwords/reset.js'
+import { createPlugin } from './plugin.js'
+import { changeEmail, confirmEmailChange } from './profile/change-email.js'
+import { deleteAccount } from './profile/delete-account.js'
+import { admitByConfirmation, confirmAddress } from './registration/confirm.js'
+import { register, resendConfirmation } from './registration/register.js'
+import { cleanUp, statistics } from './storage.js'
+import { dropTables, migrate, readVersion } from './store/migrate.js'
+
+/** Checks the options and brings the tables up to date. */
+export async function createAccounts (options: AccountsOptions): Promise<Accounts> {
+  const context = createContext(options)
+  await (context.settings.migrate ? migrate(context) : readVersion(context))
+  const users = new Users()
+
+  return {
+    plugin: createPlugin(context, users, createWaysIn(context, users)),
+    admin: bind(context, {
+      ...{ create: createAccount, find: findAccountBy, list: listAccounts, delete: actions.removeAccount, setRoles, addRole, removeRole, impersonate },
+      setStatus: actions.setStatus,
+      setPassword: actions.setPassword,
+      startPasswordReset: actions.startPasswordReset,
+      listSessions: actions.listAccountSessions,
+      revokeSessions: actions.revokeSessions
+    }),
+    storage: bind(context, { migrate, cleanUp, statistics, dropTables }),
+
+    ...bind(context, { register, resendConfirmation, verifySessionToken, verifyAccessToken, resumeRemembered, refresh, revokeRefreshToken }),
+    ...bind(context, { logOut, logOutEverywhere, logOutElsewhere, listSessions, revokeSession, stopImpersonating, listActivity }),
+    ...bind(context, { verifyPassword, changePassword, requestPasswordReset, resetPassword, changeEmail, confirmEmailChange, deleteAccount }),
+    confirmEmail: async (input, client) => toAccount(await confirmAddress(context, input, client)),
+    confirmEmailAndLogIn: async (input, client) => openLogin(context, await admitByConfirmation(context, input, client)),
+    logIn: async (input, client) => openLogin(context, await admitByPassword(context, input, client)),
+
+    loginOf: (user) => users.loginOf(user),
+    async issueTokens (user) {
+      const admission = users.takeAdmission(user)
+      if (admission === undefined) throw new UnauthorizedError()
+      return await openLogin(context, { ...admission, mode: 'token' }) as TokenGrant
+    },
+    refusalOf: findRefusal,
+    defineWayIn: (name, identify) => defineWayIn(context, users, name, identify),
+    checkOrigin: async (request) => checkOrigin(context.settings, request)
+  }
+}
+
+type Services = Record<string, (context: Context, ...rest: never[]) => unknown>
+type Bound<Given> = { [Name in keyof Given]: Given[Name] extends (context: Context, ...rest: infer Rest) => infer Result ? (...rest: Rest) => Result : never }
+
+function bind<Given extends Services> (context: Context, services: Given): Bound<Given> {
+  return Object.fromEntries(Object.entries(services).map(([name, service]) => [name, service.bind(undefined, context)])) as Bound<Given>
+}

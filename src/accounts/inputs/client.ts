@@ -1,0 +1,30 @@
+import ipaddr from 'ipaddr.js'
+
+/** Who is calling, for rate limits and the activity log. A Fastify request is one. */
+export interface Client {
+  ip?: string | undefined
+  headers?: { 'user-agent'?: string | undefined }
+}
+
+export interface Origin {
+  ip: string | null
+  /** An IPv4 address or an IPv6 /64, since one subscriber holds a whole /64. */
+  network: string | null
+  user_agent: string | null
+}
+
+const LONGEST_USER_AGENT = 256
+// Some proxies forward the client's port too.
+const WITH_PORT = /^(?:([\d.]+)|\[(.+)\]):\d+$/
+
+export function describeClient (client: Client | undefined): Origin {
+  const agent = client?.headers?.['user-agent']
+  const userAgent = typeof agent === 'string' ? agent.slice(0, LONGEST_USER_AGENT).replace(/\p{C}/gu, ' ') : null
+  if (client?.ip === undefined) return { ip: null, network: null, user_agent: userAgent }
+
+  const text = String(client.ip).slice(0, 64).replace(WITH_PORT, '$1$2').replace(/%.*/, '')
+  if (!ipaddr.isValid(text)) return { ip: null, network: 'unknown', user_agent: userAgent }
+  const address = ipaddr.process(text)
+  const network = address.kind() === 'ipv4' ? address.toString() : `${ipaddr.IPv6.networkAddressFromCIDR(`${address}/64`)}/64`
+  return { ip: address.toString(), network, user_agent: userAgent }
+}

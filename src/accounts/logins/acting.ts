@@ -1,0 +1,59 @@
+// What a method that acts for a logged-in user checks first. A `Login` is a snapshot, so each reads it again.
+import { UnauthorizedError } from '../../core/errors.js'
+import { record } from '../activity/log.js'
+import type { Context } from '../context.js'
+import { FreshLoginRequiredError, ImpersonationError, WrongPasswordError } from '../errors.js'
+import { isId } from '../inputs/fields.js'
+import { checkTypedPassword } from '../passwords/rules.js'
+import { findAccount, withAccountLocked } from '../store/accounts.js'
+import { findSessionRow } from '../store/sessions.js'
+import type { AccountRow, Db, SessionRow } from '../store/tables.js'
+import { refusalOf } from './gate.js'
+import { REMEMBERED, sourceOf, type Login } from './login.js'
+import { isLive } from './resume.js'
+
+export interface Acting {
+  session: SessionRow
+  account: AccountRow
+}
+
+export async function readActing (context: Context, login: Login, db: Db = context.db): Promise<Acting> {
+  const session = isId(login?.id) ? await findSessionRow(db, 'id', login.id) : undefined
+  const account = session && await findAccount(db, 'id', session.account_id)
+  if (session === undefined || account === undefined || account.id !== login.account?.id || !isLive(context, session) || refusalOf(context, account) !== undefined) {
+    throw new UnauthorizedError()
+  }
+  return { session, account }
+}
+
+/** Runs `work` under the account's lock, if the login still stands by then. */
+export async function withActing<Result> (context: Context, login: Login, work: (db: Db, acting: Acting) => Promise<Result>): Promise<Result> {
+  if (!isId(login?.account?.id)) throw new UnauthorizedError()
+  return withAccountLocked(context.db, login.account.id, async (db) => work(db, await readActing(context, login, db)))
+}
+
+export function refuseImpersonator ({ session }: Acting): void {
+  if (session.impersonator_id !== null) throw new ImpersonationError('only the account\'s owner can do this')
+}
+
+export async function checkOwnPassword ({ db, hasher, limiter }: Context, login: Login, account: AccountRow, typed: unknown, name?: string): Promise<boolean> {
+  const password = checkTypedPassword(typed, name)
+  await limiter.spend('passwordCheck', account.id)
+  const isRight = await hasher.verify(account.password_hash, password)
+  if (isRight) await limiter.refund('passwordCheck', account.id)
+  else await record(db, account.id, 'password-check-failed', sourceOf(login))
+  return isRight
+}
+
+/** Before a sensitive change: the password, or for an account without one, a login made moments ago. */
+export async function proveIdentity (context: Context, login: Login, password: unknown, name?: string): Promise<Acting> {
+  const acting = await readActing(context, login)
+  const { session, account } = acting
+  refuseImpersonator(acting)
+  if (account.password_hash !== null) {
+    if (!await checkOwnPassword(context, login, account, password, name)) throw new WrongPasswordError()
+  } else if (session.method === REMEMBERED || Date.now() - session.created_at > context.settings.lifetimes.freshLogin * 1000) {
+    throw new FreshLoginRequiredError()
+  }
+  return acting
+}

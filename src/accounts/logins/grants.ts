@@ -1,0 +1,62 @@
+// Makes sessions and the secrets that carry them. The caller holds the account's lock.
+import { randomUUID } from 'node:crypto'
+import type { Context } from '../context.js'
+import { describeClient, type Client } from '../inputs/client.js'
+import { digest, issueToken, randomToken } from '../secrets/random-tokens.js'
+import { insertSession, updateSession } from '../store/sessions.js'
+import type { AccountRow, Db, SessionRow } from '../store/tables.js'
+import { toLogin, type CookieGrant, type Grant, type TokenGrant } from './login.js'
+
+type NewSession = Pick<SessionRow, 'mode' | 'method' | 'expires_at'> & Partial<SessionRow>
+
+export async function startSession (context: Context, db: Db, account: AccountRow, fields: NewSession, client: Client | undefined): Promise<Grant> {
+  const now = Date.now()
+  const { ip, user_agent: userAgent } = describeClient(client)
+  const session: SessionRow = {
+    id: randomUUID(),
+    account_id: account.id,
+    secret_hash: null,
+    secret_expires_at: Math.min(fields.expires_at, now + context.settings.lifetimes.session * 1000),
+    remember: 0,
+    impersonator_id: null,
+    parent_id: null,
+    ip,
+    user_agent: userAgent,
+    created_at: now,
+    last_seen_at: now,
+    ...fields
+  }
+  await insertSession(db, session)
+  return renewGrant(context, db, session, account)
+}
+
+export function renewGrant (context: Context, db: Db, session: SessionRow, account: AccountRow): Promise<Grant> {
+  return session.mode === 'cookie' ? grantCookie(db, session, account) : grantTokens(context, db, session, account)
+}
+
+/** Gives the session a new secret, which ends the one before. */
+export async function grantCookie (db: Db, session: SessionRow, account: AccountRow): Promise<CookieGrant> {
+  const sessionToken = randomToken()
+  const { method, secret_expires_at: secretExpiresAt } = session
+  await updateSession(db, session.id, { secret_hash: digest(sessionToken), secret_expires_at: secretExpiresAt, method, last_seen_at: Date.now() })
+
+  const grant: CookieGrant = { mode: 'cookie', login: toLogin(session, account), sessionToken }
+  if (session.remember === 1) {
+    grant.rememberToken = await issueToken(db, { purpose: 'remember', account_id: account.id, session_id: session.id, expires_at: session.expires_at })
+  }
+  return grant
+}
+
+export async function grantTokens ({ settings, accessTokens }: Context, db: Db, session: SessionRow, account: AccountRow): Promise<TokenGrant> {
+  const now = Date.now()
+  const expiresAt = Math.min(session.expires_at, now + settings.lifetimes.refreshToken * 1000)
+  await updateSession(db, session.id, { last_seen_at: now })
+  return {
+    mode: 'token',
+    login: toLogin(session, account),
+    tokenType: 'Bearer',
+    accessToken: accessTokens.sign({ sub: account.id, sid: session.id, jti: randomUUID() }),
+    expiresIn: Math.min(settings.lifetimes.accessToken, Math.ceil((session.expires_at - now) / 1000)),
+    refreshToken: await issueToken(db, { purpose: 'refresh', account_id: account.id, session_id: session.id, expires_at: expiresAt })
+  }
+}

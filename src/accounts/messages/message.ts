@@ -1,0 +1,66 @@
+import type { Links } from '../options.js'
+import type { Settings } from '../settings.js'
+
+export type MessageKind = 'confirm-email' | 'account-exists' | 'reset-password' | 'password-changed' | 'change-email' | 'email-changed'
+
+export interface Message {
+  channel: 'email' | 'sms'
+  /** Later releases may add kinds. */
+  kind: MessageKind
+  /** One address, or a phone number such as `+14155550123`. */
+  to: string
+  subject: string
+  text: string
+  html: string
+  /** The token in `url`. */
+  token?: string
+  /** A code for the user to type. */
+  code?: string
+  url?: string
+}
+
+export type Draft = Pick<Message, 'kind' | 'to' | 'token' | 'code'> & Partial<Pick<Message, 'channel'>>
+
+interface Wording {
+  subject: string
+  lead: string
+  link?: keyof Links
+  closing: string
+}
+
+const IGNORE = 'If you did not ask for this, do not open the link.'
+const ALERT = 'If this was not you, contact us at once.'
+
+// No text holds anything that a user typed.
+function wordingsFor (app: string): Record<MessageKind, Wording> {
+  return {
+    'confirm-email': { subject: `Confirm your address for ${app}`, lead: `Open this link to confirm your address for ${app}:`, link: 'confirmEmail', closing: IGNORE },
+    'account-exists': {
+      subject: `You already have an account at ${app}`,
+      lead: `Someone asked to use this address at ${app}, where it already has an account. Nothing was changed.`,
+      closing: 'If it was you, log in, or reset your password from the login page.'
+    },
+    'reset-password': { subject: `Choose a new password for ${app}`, lead: `Open this link to choose a new password for ${app}:`, link: 'resetPassword', closing: IGNORE },
+    'password-changed': { subject: `Your password for ${app} was changed`, lead: `The password of your account at ${app} was changed.`, closing: ALERT },
+    'change-email': { subject: `Confirm your new address for ${app}`, lead: `Open this link to make this your address at ${app}:`, link: 'confirmEmailChange', closing: IGNORE },
+    'email-changed': { subject: `Your address for ${app} was changed`, lead: `Your account at ${app} now uses another address.`, closing: ALERT }
+  }
+}
+
+export function compose ({ appName, baseUrl, links }: Settings, draft: Draft): Message {
+  const { subject, lead, link, closing } = wordingsFor(appName)[draft.kind]
+  const url = link && `${baseUrl}${links[link]}${links[link].includes('?') ? '&' : '?'}token=${draft.token}`
+  const paragraphs = [lead, url ?? draft.code, closing].filter((paragraph) => paragraph !== undefined)
+  return {
+    channel: 'email',
+    ...draft,
+    ...url && { url },
+    subject,
+    text: paragraphs.join(draft.channel === 'sms' ? ' ' : '\n\n'),
+    html: paragraphs.map((paragraph) => `<p>${paragraph === url ? `<a href="${escape(url)}">${escape(url)}</a>` : escape(paragraph)}</p>`).join('\n')
+  }
+}
+
+function escape (text: string): string {
+  return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`)
+}

@@ -1,0 +1,58 @@
+// Hashing runs on libuv's threads, a few at a time and behind a bounded queue, so a flood of logins starves nothing else.
+import * as argon2 from '@node-rs/argon2'
+import * as bcrypt from '@node-rs/bcrypt'
+import { BusyError, InvalidInputError, withRetryAfter } from '../errors.js'
+import type { Settings } from '../settings.js'
+
+export interface Hasher {
+  hash: (password: string, salt?: Buffer) => Promise<string>
+  /** With no hash it does the same work, and gives `false`. */
+  verify: (hash: string | null | undefined, password: string) => Promise<boolean>
+  isOutdated: (hash: string) => boolean
+}
+
+// The upper bounds keep an imported hash from taking minutes or gigabytes to verify.
+const BCRYPT = /^\$2[aby]\$(0[4-9]|1[0-6])\$[./A-Za-z0-9]{53}$/
+const ARGON2 = /^\$argon2(id|i|d)\$v=19\$m=([1-9]\d{1,5}),t=([1-9]\d?),p=[1-9]\d?\$[A-Za-z0-9+/]{11,64}\$[A-Za-z0-9+/]{22,86}$/
+
+export function checkImportedHash (hash: unknown): string {
+  if (typeof hash !== 'string' || !(BCRYPT.test(hash) || ARGON2.test(hash))) {
+    throw new InvalidInputError('passwordHash', 'a bcrypt hash of cost 16 or less ($2a$, $2b$ or $2y$), or an argon2 hash')
+  }
+  return hash
+}
+
+export function createHasher ({ memoryCost, timeCost, concurrency, queueLength }: Settings['passwords']): Hasher {
+  const inTurn = createQueue(concurrency, queueLength)
+  const hash = (password: string, salt?: Buffer): Promise<string> => argon2.hash(password, { memoryCost, timeCost, parallelism: 1, ...salt && { salt } })
+
+  return {
+    hash: (password, salt) => inTurn(() => hash(password, salt)),
+    verify: (stored, password) => inTurn(async () => {
+      if (!stored) return hash(password).then(() => false)
+      // Both libraries throw on a damaged hash, which no password matches.
+      return (BCRYPT.test(stored) ? bcrypt.verify(password, stored) : argon2.verify(stored, password)).catch(() => false)
+    }),
+    isOutdated (stored) {
+      const [, variant, memory, passes] = ARGON2.exec(stored) ?? []
+      return variant !== 'id' || Number(memory) < memoryCost || Number(passes) < timeCost
+    }
+  }
+}
+
+function createQueue (concurrency: number, longest: number): <Result>(work: () => Promise<Result>) => Promise<Result> {
+  const waiting: (() => void)[] = []
+  let running = 0
+  return async (work) => {
+    if (running < concurrency) running++
+    else if (waiting.length < longest) await new Promise<void>((resolve) => waiting.push(resolve))
+    else throw withRetryAfter(new BusyError(), 1)
+    try {
+      return await work()
+    } finally {
+      const next = waiting.shift()
+      if (next === undefined) running--
+      else next()
+    }
+  }
+}

@@ -1,0 +1,22 @@
+import { dictionary } from '@zxcvbn-ts/language-common'
+import { InvalidInputError, WeakPasswordError } from '../errors.js'
+
+export const SHORTEST_PASSWORD = 8
+export const LONGEST_PASSWORD = 256
+
+const common = new Set(dictionary['passwords-common'].filter((password) => password.length >= SHORTEST_PASSWORD))
+
+/** The limits count characters, and a character can be two code units. */
+export function checkTypedPassword (password: unknown, name = 'password'): string {
+  if (typeof password !== 'string' || password.length > 2 * LONGEST_PASSWORD || [...password].length > LONGEST_PASSWORD || /\p{Cs}/u.test(password)) {
+    throw new InvalidInputError(name, `text of at most ${LONGEST_PASSWORD} characters`)
+  }
+  return password
+}
+
+export function checkNewPassword (input: unknown, shortest: number, name = 'password'): string {
+  const password = checkTypedPassword(input, name)
+  if ([...password].length < shortest) throw new WeakPasswordError(`it needs at least ${shortest} characters`)
+  if (common.has(password.toLowerCase())) throw new WeakPasswordError('it is one of the most common')
+  return password
+}

@@ -1,0 +1,73 @@
+import type { FastifyInstance, FastifyPluginAsync } from 'fastify'
+import fastifyPlugin from 'fastify-plugin'
+import { Authenticator } from '../core/authenticator.js'
+import { InvalidOptionError } from '../core/errors.js'
+import { checkOptionNames } from '../core/options.js'
+import { errorTypeOf } from '../core/result.js'
+import type { Context } from './context.js'
+import { createLoginStrategies } from './passport/login-strategies.js'
+import { AccountSessionManager } from './passport/session-manager.js'
+import type { Users } from './passport/users.js'
+import type { WaysIn } from './passport/ways-in.js'
+import { addRoutes, type RouteOptions } from './routes/index.js'
+import { cleanUp } from './storage.js'
+import { requireCurrentSchema } from './store/migrate.js'
+
+export interface AccountsPluginOptions {
+  passport: Authenticator
+  /** Where the routes go, such as `'/auth'`. */
+  prefix?: string
+  /** `false` adds no routes, only the strategies. */
+  routes?: RouteOptions | false
+  /** `false` is for an API with tokens only, which then needs no session plugin. Default `true`. */
+  cookies?: boolean
+  /** Seconds between deletions of expired rows; 0 for none. Default 3600. */
+  cleanUpInterval?: number
+}
+
+const LONGEST_INTERVAL = 7 * 24 * 3600
+
+export function createPlugin (context: Context, users: Users, waysIn: WaysIn): FastifyPluginAsync<AccountsPluginOptions> {
+  return fastifyPlugin(async (fastify: FastifyInstance, options: AccountsPluginOptions) => {
+    const { passport, prefix, routes = {}, cookies = true, cleanUpInterval = 3600 } = checkOptions(options)
+    await requireCurrentSchema(context)
+    context.warn = (details, message) => fastify.log.warn(details, message)
+
+    if (!fastify.hasRequestDecorator('passport')) await fastify.register(passport.initialize())
+    const manager = passport.sessionManager = new AccountSessionManager(context, users, passport)
+    const loginStrategies = createLoginStrategies(context, passport, manager, (user) => users.loginOf(user).remembered)
+    for (const strategy of [...loginStrategies, ...Object.values(waysIn)]) passport.use(strategy)
+
+    if (routes !== false) await fastify.register(async (scope) => addRoutes(scope, { context, users, waysIn, passport, manager, cookies }, routes), { prefix })
+
+    let timer: NodeJS.Timeout | undefined
+    let cleaning: Promise<unknown> | undefined
+    const clean = (): void => {
+      cleaning ??= cleanUp(context)
+        .catch((error) => context.warn({ errorType: errorTypeOf(error) }, 'Expired rows could not be deleted'))
+        .finally(() => { cleaning = undefined })
+    }
+    fastify.addHook('onReady', async () => {
+      if (cookies && !fastify.hasRequestDecorator(passport.settings.sessionName)) {
+        throw new InvalidOptionError('cookies', 'false unless there is a session plugin. For cookie logins, register @fastify/secure-session or @fastify/session')
+      }
+      if (cleanUpInterval > 0) timer = setInterval(clean, cleanUpInterval * 1000).unref()
+    })
+    // Before the application's onClose hooks, one of which will close the database.
+    fastify.addHook('preClose', async () => {
+      clearInterval(timer)
+      await Promise.all([cleaning, ...context.deliveries])
+    })
+  }, { fastify: '5.x', name: 'fastify-passport-control-accounts' })
+}
+
+function checkOptions (options: AccountsPluginOptions): AccountsPluginOptions {
+  checkOptionNames('accounts.plugin', options, ['passport', 'prefix', 'routes', 'cookies', 'cleanUpInterval'])
+  const { passport, cookies = true, cleanUpInterval = 0 } = options
+  if (!(passport instanceof Authenticator)) throw new InvalidOptionError('passport', 'an Authenticator')
+  if (typeof cookies !== 'boolean') throw new InvalidOptionError('cookies', 'true or false')
+  if (typeof cleanUpInterval !== 'number' || !(cleanUpInterval >= 0 && cleanUpInterval <= LONGEST_INTERVAL)) {
+    throw new InvalidOptionError('cleanUpInterval', `a number of seconds from 0 (never) to ${LONGEST_INTERVAL}`)
+  }
+  return options
+}

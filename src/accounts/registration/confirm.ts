@@ -1,0 +1,37 @@
+import { record } from '../activity/log.js'
+import type { Context } from '../context.js'
+import { InvalidTokenError } from '../errors.js'
+import type { Client } from '../inputs/client.js'
+import { passGate, readChoices, type Admission, type LoginChoices } from '../logins/gate.js'
+import { dispatch } from '../messages/delivery.js'
+import { hashForToken, issueReset } from '../passwords/reset.js'
+import { withTokenLocked } from '../secrets/random-tokens.js'
+import type { AccountRow } from '../store/tables.js'
+import { claimAccount } from './claim.js'
+
+export interface Confirmation {
+  token: string
+  /** Replaces the password that the account was registered with. */
+  password?: string | undefined
+}
+
+/** An account whose password could have been someone else's comes out with none, and its owner is sent a link to choose one. */
+export async function confirmAddress (context: Context, { token, password }: Confirmation, client?: Client): Promise<AccountRow> {
+  const chosen = password === undefined ? undefined : await hashForToken(context, 'confirm-email', token, password)
+  const confirmed = await withTokenLocked(context.db, 'confirm-email', token, async (db, _token, found) => {
+    const losesPassword = found.contested === 1 && chosen === undefined
+    const account = await claimAccount(db, found, losesPassword ? null : chosen ?? found.password_hash)
+    await record(db, account.id, 'email-confirmed', { client })
+    return { account, resetToken: losesPassword ? await issueReset(context, db, account) : undefined }
+  })
+  if (confirmed === undefined) throw new InvalidTokenError()
+
+  const { account, resetToken } = confirmed
+  if (resetToken !== undefined) dispatch(context, account.id, { kind: 'reset-password', to: account.email!, token: resetToken })
+  return account
+}
+
+export async function admitByConfirmation (context: Context, input: Confirmation & LoginChoices, client?: Client): Promise<Admission> {
+  const choices = readChoices(input)
+  return passGate(context, { account: await confirmAddress(context, input, client), method: 'confirm-email', client, ...choices })
+}

@@ -1,0 +1,107 @@
+import { toAccount, type AccountStatus } from '../account.js'
+import { listActivity } from '../activity/log.js'
+import { listAccountSessions, removeAccount, revokeSessions, setPassword, setStatus, startPasswordReset } from '../admin/actions.js'
+import { requireAccount } from '../admin/authority.js'
+import { createAccount, listAccounts, type AccountQuery, type NewAccount } from '../admin/directory.js'
+import { impersonate } from '../admin/impersonation.js'
+import { setRoles } from '../admin/roles.js'
+import type { PageRequest } from '../inputs/fields.js'
+import { LONGEST_USER_ID } from '../registration/new-account.js'
+import { present } from './admit.js'
+import { route, type Route } from './route.js'
+import { account, activity, done, email, flag, grant, object, pageOf, paging, password, roles, sessions, status, textUpTo } from './schemas.js'
+
+export const adminRoute = <Input>(definition: Route<Input>): Route => route({ ...definition, url: `/admin/accounts${definition.url}`, needs: 'admin' })
+
+export const adminRoutes = {
+  adminList: adminRoute<AccountQuery>({
+    method: 'GET',
+    url: '',
+    summary: 'List accounts, oldest first',
+    input: object({}, { ...paging, status, role: textUpTo(64), search: email }),
+    replies: { 200: pageOf(account) },
+    handle: ({ context, input }) => listAccounts(context, input)
+  }),
+  adminCreate: adminRoute<NewAccount>({
+    method: 'POST',
+    url: '',
+    summary: 'Create an account',
+    input: object({}, { email, emailVerified: flag, password, passwordHash: textUpTo(256), userId: textUpTo(LONGEST_USER_ID), roles, status }),
+    replies: { 201: account },
+    handle: ({ context, input, login }) => createAccount(context, input, login)
+  }),
+  adminFind: adminRoute({
+    method: 'GET',
+    url: '/:id',
+    summary: 'Read an account',
+    replies: { 200: account },
+    handle: async ({ context, params }) => toAccount(await requireAccount(context, params.id))
+  }),
+  adminDelete: adminRoute({
+    method: 'DELETE',
+    url: '/:id',
+    summary: 'Delete an account',
+    replies: { 200: done },
+    handle: ({ context, params, login }) => removeAccount(context, params.id, login)
+  }),
+  adminSetRoles: adminRoute<{ roles: string[] }>({
+    method: 'PUT',
+    url: '/:id/roles',
+    summary: 'Set an account\'s roles',
+    input: object({ roles }),
+    replies: { 200: account },
+    handle: ({ context, params, input, login }) => setRoles(context, params.id, input.roles, login)
+  }),
+  adminSetStatus: adminRoute<{ status: AccountStatus }>({
+    method: 'PUT',
+    url: '/:id/status',
+    summary: 'Set an account\'s status; any but "normal" ends its logins',
+    input: object({ status }),
+    replies: { 200: account },
+    handle: ({ context, params, input, login }) => setStatus(context, params.id, input.status, login)
+  }),
+  adminSetPassword: adminRoute<{ password: string }>({
+    method: 'PUT',
+    url: '/:id/password',
+    summary: 'Set an account\'s password, and end its logins',
+    input: object({ password }),
+    replies: { 200: done },
+    handle: ({ context, params, input, login }) => setPassword(context, params.id, input.password, login)
+  }),
+  adminStartPasswordReset: adminRoute({
+    method: 'POST',
+    url: '/:id/reset-password',
+    summary: 'Mail an account a link that resets its password',
+    replies: { 200: done },
+    handle: ({ context, params, login }) => startPasswordReset(context, params.id, login)
+  }),
+  adminListSessions: adminRoute({
+    method: 'GET',
+    url: '/:id/sessions',
+    summary: 'List an account\'s logins',
+    replies: { 200: sessions },
+    handle: async ({ context, params }) => ({ items: await listAccountSessions(context, params.id) })
+  }),
+  adminRevokeSessions: adminRoute({
+    method: 'DELETE',
+    url: '/:id/sessions',
+    summary: 'End an account\'s sessions and tokens',
+    replies: { 200: done },
+    handle: ({ context, params, login }) => revokeSessions(context, params.id, login)
+  }),
+  adminActivity: adminRoute<PageRequest>({
+    method: 'GET',
+    url: '/:id/activity',
+    summary: 'An account\'s security events, newest first',
+    input: object({}, paging),
+    replies: { 200: activity },
+    handle: async ({ context, params, input }) => listActivity(context, (await requireAccount(context, params.id)).id, input)
+  }),
+  adminImpersonate: adminRoute({
+    method: 'POST',
+    url: '/:id/impersonate',
+    summary: 'Act as an account for a limited time',
+    replies: { 200: grant },
+    handle: async ({ context, params, login }) => present(await impersonate(context, params.id, login))
+  })
+}

@@ -1,0 +1,115 @@
+// Turns the description of a route into a Fastify route, with the application's hooks around it.
+import type { FastifyInstance, FastifyReply, FastifyRequest, onRequestAsyncHookHandler } from 'fastify'
+import type { Authenticator } from '../../core/authenticator.js'
+import { hasReplyBegun, replyEnded, watchReply } from '../../core/reply-state.js'
+import { ADMIN_ROLE } from '../account.js'
+import type { Context } from '../context.js'
+import type { Login } from '../logins/login.js'
+import { checkOrigin } from '../passport/origin-check.js'
+import type { AccountSessionManager } from '../passport/session-manager.js'
+import type { Users } from '../passport/users.js'
+import { setRetryAfter } from '../passport/way-in.js'
+import type { WaysIn } from '../passport/ways-in.js'
+import { errorReply, type Schema } from './schemas.js'
+
+export interface RouteHooks {
+  /** Gets the body, or a GET's query, before it is validated. What it returns takes its place. */
+  before?: (input: any, request: FastifyRequest, reply: FastifyReply) => unknown
+  /** Gets the reply's body after a success. What it returns is sent instead, unless it replies itself. */
+  after?: (result: any, request: FastifyRequest, reply: FastifyReply) => unknown
+}
+
+export interface Environment {
+  context: Context
+  users: Users
+  waysIn: WaysIn
+  passport: Authenticator
+  manager: AccountSessionManager
+  /** Whether cookie logins are on. */
+  cookies: boolean
+}
+
+export interface Call<Input> extends Environment {
+  input: Input
+  params: { id: string }
+  request: FastifyRequest
+  reply: FastifyReply
+  /** Only for a route with `needs`. */
+  login: Login
+}
+
+export interface Route<Input = never> {
+  method: 'GET' | 'POST' | 'PUT' | 'DELETE'
+  url: string
+  summary: string
+  needs?: 'user' | 'admin'
+  /** The body's schema, or a GET's query's. */
+  input?: Schema
+  /** By status. The first is sent unless the handler sets another. */
+  replies: Record<number, Schema>
+  handle: (call: Call<Input>) => Promise<unknown>
+}
+
+/** Infers the input's type from the handler. */
+export const route = <Input>(definition: Route<Input>): Route => definition
+
+const LARGEST_BODY = 16 * 1024
+
+export function addRoute (fastify: FastifyInstance, environment: Environment, name: string, definition: Route, { before, after }: RouteHooks): void {
+  const { context, users, passport } = environment
+  const { method, url, summary, needs, input, replies, handle } = definition
+  const source = method === 'GET' ? 'query' : 'body'
+  const status = Number(Object.keys(replies)[0])
+
+  const onRequest: onRequestAsyncHookHandler[] = [async (request, reply) => {
+    reply.header('cache-control', 'no-store')
+    checkOrigin(context.settings, request)
+  }]
+  // A token that was sent on purpose counts before a cookie that came along.
+  if (needs !== undefined) onRequest.push(passport.guard({ strategies: ['jwt', 'session'], allow: createAccessRule(users, needs) }))
+
+  fastify.route<{ Params: { id: string } }>({
+    method,
+    url,
+    // The routes have their own guards, and a login route behind `protect()` could never be reached.
+    config: { public: true },
+    bodyLimit: LARGEST_BODY,
+    schema: {
+      ...{ operationId: name, summary, tags: [needs === 'admin' ? 'account administration' : 'accounts'] },
+      ...input && { [method === 'GET' ? 'querystring' : 'body']: input },
+      ...url.includes(':id') && { params: { type: 'object', required: ['id'], properties: { id: { type: 'string' } } } },
+      // A schema would strip what `after` adds.
+      ...!after && { response: { ...replies, '4xx': errorReply } }
+    },
+    onRequest,
+    async preValidation (request, reply) {
+      request[source] ??= {}
+      if (before === undefined) return
+      request[source] = await runHook(before, request[source], request, reply)
+    },
+    async handler (request, reply) {
+      const login = needs && users.loginOf(Reflect.get(request, passport.userProperty))
+      const call = { ...environment, input: request[source] as never, params: request.params, request, reply, login: login as Login }
+      const result = await handle(call).catch((error) => {
+        setRetryAfter(reply, error)
+        throw error
+      }) ?? { ok: true }
+      if (reply.statusCode === 200) reply.code(status)
+      return after === undefined ? result : runHook(after, result, request, reply)
+    }
+  })
+}
+
+/** A hook that replies ends the request there, however long its reply takes to go out. */
+async function runHook (hook: NonNullable<RouteHooks['before']>, value: unknown, request: FastifyRequest, reply: FastifyReply): Promise<unknown> {
+  watchReply(reply)
+  const returned = await hook(value, request, reply)
+  return hasReplyBegun(reply) ? replyEnded(reply) : returned ?? value
+}
+
+function createAccessRule (users: Users, needs: 'user' | 'admin'): (user: object) => boolean {
+  return (user) => {
+    const account = users.logins.get(user)?.account
+    return account !== undefined && (needs === 'user' || account.roles.includes(ADMIN_ROLE))
+  }
+}

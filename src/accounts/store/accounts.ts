@@ -1,0 +1,58 @@
+import { sql } from 'kysely'
+import { EmailTakenError } from '../errors.js'
+import { isUniqueViolation } from './connection.js'
+import { OWNED_TABLES, type AccountRow, type Db } from './tables.js'
+
+export function findAccount (db: Db, column: 'id' | 'email' | 'user_id', value: string): Promise<AccountRow | undefined> {
+  return db.selectFrom('accounts').selectAll().where(column, '=', value).executeTakeFirst()
+}
+
+/**
+ * Runs `work` in a transaction that holds the account's lock. Every change to an account or its logins does,
+ * so they happen one after another on all nodes. `work` must wait for nothing but `db`.
+ */
+export function withAccountLocked<Result> (db: Db, id: string, work: (db: Db, account: AccountRow | undefined) => Promise<Result>): Promise<Result> {
+  return db.transaction().execute(async (transaction) =>
+    work(transaction, await transaction.selectFrom('accounts').selectAll().where('id', '=', id).forUpdate().executeTakeFirst()))
+}
+
+/** `false` if the address or the user id is taken. */
+export async function insertAccount (db: Db, account: AccountRow): Promise<boolean> {
+  const result = await db.insertInto('accounts').values(account).onConflict((conflict) => conflict.doNothing()).executeTakeFirst()
+  return result.numInsertedOrUpdatedRows === 1n
+}
+
+export async function updateAccount (db: Db, id: string, changes: Partial<AccountRow>): Promise<AccountRow> {
+  try {
+    return await db.updateTable('accounts').set(changes).where('id', '=', id).returningAll().executeTakeFirstOrThrow()
+  } catch (error) {
+    throw isUniqueViolation(error) ? new EmailTakenError() : error
+  }
+}
+
+export async function replacePasswordHash (db: Db, id: string, old: string, hash: string): Promise<void> {
+  await db.updateTable('accounts').set({ password_hash: hash }).where('id', '=', id).where('password_hash', '=', old).execute()
+}
+
+// SQLite follows foreign keys only if the application's handle has them switched on.
+export async function deleteAccountRows (db: Db, id: string): Promise<void> {
+  for (const table of OWNED_TABLES) await db.deleteFrom(table).where('account_id', '=', id).execute()
+  await db.deleteFrom('accounts').where('id', '=', id).execute()
+}
+
+export interface AccountFilter {
+  status: string | undefined
+  role: string | undefined
+  search: string | undefined
+  after: { createdAt: number, id: string } | undefined
+}
+
+export function listAccountRows (db: Db, { status, role, search, after }: AccountFilter, limit: number): Promise<AccountRow[]> {
+  const contains = (column: string, text: string) => sql<boolean>`replace(${sql.ref(column)}, ${text}, '') <> ${sql.ref(column)}`
+  let query = db.selectFrom('accounts').selectAll().orderBy('created_at').orderBy('id').limit(limit)
+  if (status !== undefined) query = query.where('status', '=', status)
+  if (role !== undefined) query = query.where(contains('roles', JSON.stringify(role)))
+  if (search !== undefined) query = query.where(contains('email', search))
+  if (after !== undefined) query = query.where(sql<boolean>`(created_at, id) > (${after.createdAt}, ${after.id})`)
+  return query.execute()
+}

@@ -1,0 +1,28 @@
+import type { CompiledQuery, DatabaseConnection, QueryResult } from 'kysely'
+import { DatabaseError } from '../errors.js'
+
+/** Runs queries on one connection. A driver's own error can quote SQL and values, so it travels only as a `cause`. */
+export abstract class Connection implements DatabaseConnection {
+  protected abstract run (sql: string, parameters: readonly unknown[]): QueryResult<unknown> | Promise<QueryResult<unknown>>
+
+  async executeQuery<Row> ({ sql, parameters }: Pick<CompiledQuery, 'sql' | 'parameters'>): Promise<QueryResult<Row>> {
+    try {
+      return await this.run(sql, parameters) as QueryResult<Row>
+    } catch (cause) {
+      throw new DatabaseError({ cause })
+    }
+  }
+
+  async command (sql: string): Promise<void> {
+    await this.executeQuery({ sql, parameters: [] })
+  }
+
+  streamQuery (): never {
+    throw new TypeError('The account store does not stream.')
+  }
+}
+
+export function isUniqueViolation (error: unknown): boolean {
+  const code = (error as { cause?: { code?: unknown } }).cause?.code
+  return code === '23505' || code === 'SQLITE_CONSTRAINT_UNIQUE'
+}

@@ -1,0 +1,79 @@
+// Each entry takes the tables from one version to the next. A released entry never changes.
+import type { ColumnDefinitionBuilder } from 'kysely'
+import type { Store } from './open.js'
+
+const required = (column: ColumnDefinitionBuilder): ColumnDefinitionBuilder => column.notNull()
+const key = (column: ColumnDefinitionBuilder): ColumnDefinitionBuilder => column.notNull().primaryKey()
+const owner = (column: ColumnDefinitionBuilder): ColumnDefinitionBuilder => column.notNull().references('accounts.id').onDelete('cascade')
+
+async function index ({ db, prefix }: Store, table: string, ...indexes: string[][]): Promise<void> {
+  for (const columns of indexes) await db.schema.createIndex(`${prefix}${table}_${columns[0]}`).on(table).columns(columns).execute()
+}
+
+async function addAccounts (store: Store): Promise<void> {
+  const { schema } = store.db
+  await schema.createTable('accounts')
+    .addColumn('id', 'text', key)
+    .addColumn('user_id', 'text', (column) => column.notNull().unique())
+    .addColumn('email', 'text', (column) => column.unique())
+    .addColumn('email_verified_at', 'bigint')
+    .addColumn('password_hash', 'text')
+    .addColumn('contested', 'integer', required)
+    .addColumn('status', 'text', required)
+    .addColumn('roles', 'text', required)
+    .addColumn('generation', 'integer', required)
+    .addColumn('created_at', 'bigint', required)
+    .execute()
+  await index(store, 'accounts', ['created_at', 'id'])
+
+  await schema.createTable('sessions')
+    .addColumn('id', 'text', key)
+    .addColumn('account_id', 'text', owner)
+    .addColumn('mode', 'text', required)
+    .addColumn('method', 'text', required)
+    .addColumn('secret_hash', 'text', (column) => column.unique())
+    .addColumn('secret_expires_at', 'bigint', required)
+    .addColumn('remember', 'integer', required)
+    .addColumn('impersonator_id', 'text')
+    .addColumn('parent_id', 'text')
+    .addColumn('ip', 'text')
+    .addColumn('user_agent', 'text')
+    .addColumn('created_at', 'bigint', required)
+    .addColumn('last_seen_at', 'bigint', required)
+    .addColumn('expires_at', 'bigint', required)
+    .execute()
+  await index(store, 'sessions', ['account_id'], ['impersonator_id'], ['expires_at'])
+
+  await schema.createTable('tokens')
+    .addColumn('hash', 'text', key)
+    .addColumn('purpose', 'text', required)
+    .addColumn('account_id', 'text', owner)
+    .addColumn('session_id', 'text')
+    .addColumn('data', 'text')
+    .addColumn('used_at', 'bigint')
+    .addColumn('expires_at', 'bigint', required)
+    .execute()
+  await index(store, 'tokens', ['account_id'], ['session_id'], ['expires_at'])
+
+  await schema.createTable('activity')
+    .addColumn('id', store.isPostgres ? 'bigserial' : 'integer', key)
+    .addColumn('account_id', 'text', owner)
+    .addColumn('type', 'text', required)
+    .addColumn('actor_id', 'text')
+    .addColumn('ip', 'text')
+    .addColumn('network', 'text')
+    .addColumn('user_agent', 'text')
+    .addColumn('details', 'text', required)
+    .addColumn('created_at', 'bigint', required)
+    .execute()
+  await index(store, 'activity', ['account_id', 'id'], ['created_at'])
+
+  await schema.createTable('limits')
+    .addColumn('key', 'text', key)
+    .addColumn('points', 'integer', required)
+    .addColumn('expires_at', 'bigint', required)
+    .execute()
+  await index(store, 'limits', ['expires_at'])
+}
+
+export const MIGRATIONS: readonly ((store: Store) => Promise<void>)[] = [addAccounts]

@@ -1,0 +1,39 @@
+import { IdentifierNode, Kysely, OperationNodeTransformer, type KyselyPlugin, type SchemableIdentifierNode } from 'kysely'
+import { InvalidOptionError } from '../../core/errors.js'
+import type { Database, PostgresPool, SqliteHandle } from './handles.js'
+import { postgresDialect } from './postgres.js'
+import { sqliteDialect } from './sqlite.js'
+import type { Db, Tables } from './tables.js'
+
+export interface Store {
+  readonly db: Db
+  readonly isPostgres: boolean
+  readonly prefix: string
+}
+
+export function openStore (database: Database, prefix: string): Store {
+  const { connect, totalCount, prepare, inTransaction } = Object(database) as Partial<PostgresPool & SqliteHandle>
+  const isPostgres = typeof connect === 'function' && typeof totalCount === 'number'
+  if (!isPostgres && (typeof prepare !== 'function' || typeof inTransaction !== 'boolean')) {
+    throw new InvalidOptionError('database', 'a pg.Pool, or a SQLite handle with the API of better-sqlite3')
+  }
+  const dialect = isPostgres ? postgresDialect(database as PostgresPool) : sqliteDialect(database as SqliteHandle)
+  return { db: new Kysely<Tables>({ dialect, plugins: [prefixTables(prefix)] }), isPostgres, prefix }
+}
+
+function prefixTables (prefix: string): KyselyPlugin {
+  // A subquery is transformed on its own and again with its parent.
+  const prefixed = new WeakSet<IdentifierNode>()
+
+  class Prefixer extends OperationNodeTransformer {
+    protected override transformSchemableIdentifier (node: SchemableIdentifierNode): SchemableIdentifierNode {
+      if (prefixed.has(node.identifier) || node.identifier.name === 'excluded') return node
+      const identifier = IdentifierNode.create(prefix + node.identifier.name)
+      prefixed.add(identifier)
+      return { ...node, identifier }
+    }
+  }
+
+  const prefixer = new Prefixer()
+  return { transformQuery: ({ node }) => prefixer.transformNode(node), transformResult: async ({ result }) => result }
+}

@@ -1,0 +1,77 @@
+// Kysely on the application's pool, such that a lost connection fails its query and never the process.
+import { PostgresAdapter, PostgresIntrospector, PostgresQueryCompiler, type Dialect, type Driver, type QueryResult } from 'kysely'
+import { DatabaseError } from '../errors.js'
+import { Connection } from './connection.js'
+import type { PostgresPool } from './handles.js'
+
+interface PoolClient {
+  query (sql: string, parameters: readonly unknown[]): Promise<{
+    rows: Record<string, unknown>[]
+    rowCount: number | null
+    fields: { name: string, dataTypeID: number }[]
+  }>
+  on (event: 'error', listener: () => void): unknown
+  off (event: 'error', listener: () => void): unknown
+  release (discard: boolean): void
+}
+
+const BIGINT = 20
+
+// pg emits a lost connection as an 'error' event, which ends the process if nobody listens. The next query reports it.
+function ignore (): void {}
+
+class PostgresConnection extends Connection {
+  private readonly client: PoolClient
+  private hasFailed = false
+
+  constructor (client: PoolClient) {
+    super()
+    this.client = client
+    client.on('error', ignore)
+  }
+
+  protected async run (sql: string, parameters: readonly unknown[]): Promise<QueryResult<unknown>> {
+    this.hasFailed = true
+    const { rows, rowCount, fields } = await this.client.query(sql, parameters)
+    this.hasFailed = false
+    for (const { name, dataTypeID } of fields) {
+      if (dataTypeID !== BIGINT) continue
+      for (const row of rows) row[name] = row[name] === null ? null : Number(row[name])
+    }
+    return { rows, numAffectedRows: BigInt(rowCount ?? 0) }
+  }
+
+  release (): void {
+    this.client.release(this.hasFailed)
+    if (!this.hasFailed) this.client.off('error', ignore)
+  }
+}
+
+const watchedPools = new WeakSet<PostgresPool>()
+
+function createDriver (pool: PostgresPool): Driver {
+  return {
+    async init () {
+      if (!watchedPools.has(pool)) pool.on('error', ignore)
+      watchedPools.add(pool)
+    },
+    acquireConnection: () => pool.connect().then(
+      (client) => new PostgresConnection(client as PoolClient),
+      (cause) => { throw new DatabaseError({ cause }) }),
+    releaseConnection: async (connection: PostgresConnection) => connection.release(),
+    // Whatever the server's default: a transaction that waited for an account's lock must see what its holder wrote.
+    beginTransaction: (connection: PostgresConnection) => connection.command('begin isolation level read committed'),
+    commitTransaction: (connection: PostgresConnection) => connection.command('commit'),
+    rollbackTransaction: (connection: PostgresConnection) => connection.command('rollback'),
+    async destroy () {}
+  }
+}
+
+export function postgresDialect (pool: PostgresPool): Dialect {
+  return {
+    createDriver: () => createDriver(pool),
+    createQueryCompiler: () => new PostgresQueryCompiler(),
+    createAdapter: () => new PostgresAdapter(),
+    createIntrospector: (db) => new PostgresIntrospector(db)
+  }
+}

@@ -1,0 +1,101 @@
+// Kysely on a SQLite handle that the application uses too, and that other processes may have open.
+import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises'
+import { SqliteAdapter, SqliteIntrospector, SqliteQueryCompiler, type Dialect, type Driver, type QueryResult } from 'kysely'
+import { Connection } from './connection.js'
+import type { SqliteHandle } from './handles.js'
+
+interface Statement {
+  readonly reader: boolean
+  safeIntegers? (enabled: boolean): unknown
+  all (parameters: readonly unknown[]): unknown[]
+  run (parameters: readonly unknown[]): { changes: number | bigint }
+}
+
+const BUSY_TIMEOUT_MS = 5000
+const POLL_MS = 5
+
+class SqliteDriver extends Connection implements Driver {
+  private readonly handle: SqliteHandle
+  private readonly statements = new Map<string, Statement>()
+  private readonly waiting: (() => void)[] = []
+  private inUse = false
+
+  constructor (handle: SqliteHandle) {
+    super()
+    this.handle = handle
+  }
+
+  protected run (sql: string, parameters: readonly unknown[]): QueryResult<unknown> {
+    let statement = this.statements.get(sql)
+    if (statement === undefined) {
+      statement = this.handle.prepare(sql) as Statement
+      statement.safeIntegers?.(false)
+      this.statements.set(sql, statement)
+    }
+    try {
+      return statement.reader
+        ? { rows: statement.all(parameters) }
+        : { rows: [], numAffectedRows: BigInt(statement.run(parameters).changes) }
+    } catch (error) {
+      // Some drivers leave a statement that failed unusable.
+      this.statements.delete(sql)
+      throw error
+    }
+  }
+
+  // With no time-out, a write fails at once whenever another process is writing.
+  async init (): Promise<void> {
+    const { rows } = await this.executeQuery<{ timeout: number }>({ sql: 'pragma busy_timeout', parameters: [] })
+    if (rows[0]?.timeout === 0) await this.command(`pragma busy_timeout = ${BUSY_TIMEOUT_MS}`)
+  }
+
+  async acquireConnection (): Promise<this> {
+    if (this.inUse) await new Promise<void>((resolve) => this.waiting.push(resolve))
+    this.inUse = true
+    return this
+  }
+
+  async releaseConnection (): Promise<void> {
+    const next = this.waiting.shift()
+    if (next === undefined) this.inUse = false
+    else next()
+  }
+
+  // Our transactions wait for nothing but their own statements. Begun on a turn of its own, one is over
+  // before any other code runs, so no statement of the application's can fall inside it.
+  async beginTransaction (): Promise<void> {
+    await nextTurn()
+    for (let waited = 0; this.handle.inTransaction && waited < BUSY_TIMEOUT_MS; waited += POLL_MS) await sleep(POLL_MS)
+    await this.command('begin immediate')
+  }
+
+  async commitTransaction (): Promise<void> {
+    await this.command('commit')
+  }
+
+  async rollbackTransaction (): Promise<void> {
+    if (this.handle.inTransaction) await this.command('rollback')
+  }
+
+  async destroy (): Promise<void> {
+    this.statements.clear()
+  }
+}
+
+class Compiler extends SqliteQueryCompiler {
+  // SQLite has no "for update", and needs none: "begin immediate" has locked the whole file.
+  protected override visitSelectModifier (): void {}
+}
+
+const drivers = new WeakMap<SqliteHandle, SqliteDriver>()
+
+export function sqliteDialect (handle: SqliteHandle): Dialect {
+  const driver = drivers.get(handle) ?? new SqliteDriver(handle)
+  drivers.set(handle, driver)
+  return {
+    createDriver: () => driver,
+    createQueryCompiler: () => new Compiler(),
+    createAdapter: () => new SqliteAdapter(),
+    createIntrospector: (db) => new SqliteIntrospector(db)
+  }
+}

@@ -1,0 +1,80 @@
+// Only text and numbers are stored, since not every SQLite driver can bind more. Times are milliseconds since 1970.
+import type { Generated, Kysely, Selectable } from 'kysely'
+
+export interface AccountRow {
+  id: string
+  user_id: string
+  email: string | null
+  email_verified_at: number | null
+  password_hash: string | null
+  /** 1 once an unconfirmed address has been registered with two different passwords. */
+  contested: number
+  status: string
+  /** A JSON array. */
+  roles: string
+  /** Rises when every login is ended, so that a proof checked before then opens none. */
+  generation: number
+  created_at: number
+}
+
+/** One login on one device. */
+export interface SessionRow {
+  id: string
+  account_id: string
+  mode: 'cookie' | 'token'
+  method: string
+  secret_hash: string | null
+  secret_expires_at: number
+  /** 1 if a remember-me token can give the session a new secret. */
+  remember: number
+  impersonator_id: string | null
+  /** The impersonator's own session. */
+  parent_id: string | null
+  ip: string | null
+  user_agent: string | null
+  created_at: number
+  last_seen_at: number
+  expires_at: number
+}
+
+export type TokenPurpose = 'confirm-email' | 'change-email' | 'reset-password' | 'refresh' | 'remember'
+
+export interface TokenRow {
+  hash: string
+  purpose: TokenPurpose
+  account_id: string
+  session_id: string | null
+  data: string | null
+  used_at: number | null
+  expires_at: number
+}
+
+interface ActivityTable {
+  id: Generated<number>
+  account_id: string
+  type: string
+  actor_id: string | null
+  ip: string | null
+  network: string | null
+  user_agent: string | null
+  /** A JSON object. */
+  details: string
+  created_at: number
+}
+
+export type ActivityRow = Selectable<ActivityTable>
+
+export interface Tables {
+  schema: { version: number, applied_at: number }
+  accounts: AccountRow
+  sessions: SessionRow
+  tokens: TokenRow
+  activity: ActivityTable
+  limits: { key: string, points: number, expires_at: number }
+}
+
+export type Db = Kysely<Tables>
+
+/** The tables whose rows belong to an account, each before those that it refers to. */
+export const OWNED_TABLES = ['tokens', 'sessions', 'activity'] as const
+export const TABLES = [...OWNED_TABLES, 'accounts', 'limits', 'schema'] as const

@@ -1,0 +1,49 @@
+// One suite runs on every database. FPC_TEST_DATABASE picks it: a postgres:// URL, the path of
+// better-sqlite3's package, or nothing for libsql. FPC_TEST_POOL_SIZE sets the size of a pool.
+import { randomUUID } from 'node:crypto'
+import { mkdtempSync, rmSync } from 'node:fs'
+import { createRequire } from 'node:module'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import pg from 'pg'
+
+const choice = process.env.FPC_TEST_DATABASE || 'libsql'
+
+export const isPostgres = /^postgres(ql)?:/.test(choice)
+
+/** `location` is a postgres:// URL or the path of a SQLite file. */
+export function connectTo (location: string) {
+  if (isPostgres) return new pg.Pool({ connectionString: location, max: Number(process.env.FPC_TEST_POOL_SIZE ?? 5) })
+  const handle = new (createRequire(__filename)(choice))(location)
+  handle.exec('pragma busy_timeout = 5000; pragma synchronous = off')
+  return handle
+}
+
+/** An empty database that goes when the test ends. `connect()` gives another node's handle on it. */
+export async function createDatabase (t) {
+  const schema = `test_${randomUUID().replaceAll('-', '')}`
+  const folder = isPostgres ? '' : mkdtempSync(join(tmpdir(), 'accounts-'))
+  const location = isPostgres ? `${choice}${choice.includes('?') ? '&' : '?'}options=-c%20search_path%3D${schema}` : join(folder, 'accounts.db')
+
+  const handles: any[] = []
+  const connect = () => handles[handles.push(connectTo(location)) - 1]
+  const handle = connect()
+
+  /** Runs SQL with `?` for each value, and gives its rows. */
+  const query = async (sql: string, ...values) => {
+    let count = 0
+    if (isPostgres) return (await handle.query(sql.replace(/\?/g, () => `$${++count}`), values)).rows
+    const statement = handle.prepare(sql)
+    if (statement.reader) return statement.all(values)
+    statement.run(values)
+    return []
+  }
+
+  if (isPostgres) await query(`create schema ${schema}`)
+  t.teardown(async () => {
+    if (isPostgres) await query(`drop schema ${schema} cascade`)
+    for (const each of handles) await (isPostgres ? each.end() : each.close())
+    if (!isPostgres) rmSync(folder, { recursive: true })
+  })
+  return { handle, location, connect, query }
+}
