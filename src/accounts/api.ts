@@ -1,4 +1,5 @@
 import type { FastifyPluginAsync, FastifyRequest } from 'fastify'
+import type { Hook } from '../core/hook.js'
 import type { AuthResult } from '../core/result.js'
 import type { Strategy } from '../core/strategy.js'
 import type { Account, AccountStatus } from './account.js'
@@ -10,6 +11,11 @@ import type { SessionSummary } from './logins/ending.js'
 import type { LoginChoices } from './logins/gate.js'
 import type { CookieGrant, Grant, Login, TokenGrant } from './logins/login.js'
 import type { Credentials } from './logins/password-login.js'
+import type { Answer } from './mfa/answer.js'
+import type { Challenge, FactorMethod, SentMethod } from './mfa/challenge.js'
+import type { TotpSetup } from './mfa/enrolment.js'
+import type { MfaStatus, Proven } from './mfa/manage.js'
+import type { SecondFactorGuardOptions } from './passport/second-factor-guard.js'
 import type { Refusal } from './passport/way-in.js'
 import type { IdentifyAccount } from './passport/ways-in.js'
 import type { PasswordChange } from './passwords/change.js'
@@ -22,16 +28,17 @@ export interface Accounts {
   /** Registers the strategies on `passport`, and the routes. */
   plugin: FastifyPluginAsync<AccountsPluginOptions>
   admin: Administration
+  mfa: SecondFactors
   storage: Storage
 
   /** Resolves the same whether or not the address is taken. */
   register (input: { email: string, password: string }, client?: Client): Promise<void>
   resendConfirmation (input: { email: string }, client?: Client): Promise<void>
   confirmEmail (input: Confirmation, client?: Client): Promise<Account>
-  confirmEmailAndLogIn (input: Confirmation & LoginChoices, client?: Client): Promise<Grant>
+  confirmEmailAndLogIn (input: Confirmation & LoginChoices, client?: Client): Promise<Grant | Challenge>
 
   /** Logs in without HTTP. In a handler, use the `'password'` strategy, which sets cookies and applies policies. */
-  logIn (input: Credentials, client?: Client): Promise<Grant>
+  logIn (input: Credentials, client?: Client): Promise<Grant | Challenge>
   verifySessionToken (sessionToken: string): Promise<Login | null>
   verifyAccessToken (accessToken: string): Promise<Login | null>
   /** With only `login` in the result, a parallel call has just been given the new tokens. */
@@ -88,6 +95,29 @@ export interface Administration {
   listSessions (id: string): Promise<SessionSummary[]>
   revokeSessions (id: string, by?: Login): Promise<void>
   impersonate (id: string, by: Login): Promise<Grant>
+  /** Turns every second factor off, and ends the account's logins. */
+  resetMfa (id: string, by?: Login): Promise<void>
+}
+
+export interface SecondFactors {
+  status (accountId: string): Promise<MfaStatus>
+  setUpTotp (login: Login, input?: Proven): Promise<TotpSetup>
+  setUpEmail (login: Login, input?: Proven): Promise<void>
+  setUpSms (login: Login, input: Proven & { phone: string }): Promise<void>
+  /** Turns on a method that this login has set up. The backup codes replace any earlier ones. */
+  confirm (login: Login, input: { method: FactorMethod, code: string }): Promise<{ backupCodes: string[] }>
+  disable (login: Login, input: Proven & { method: FactorMethod }): Promise<void>
+  renewBackupCodes (login: Login, input?: Proven): Promise<{ backupCodes: string[] }>
+
+  /** Waits for `send`, and rejects if it fails. */
+  sendCode (input: { challenge: string, method: SentMethod }): Promise<void>
+  /** Finishes a login without HTTP. In a handler, use the `'mfa'` strategy. */
+  verify (input: Answer, client?: Client): Promise<Grant>
+  startStepUp (login: Login): Promise<Challenge>
+  /** Gives a new login in place of this, with a recent second factor. */
+  stepUp (login: Login, input: Answer): Promise<Grant>
+  /** A hook to follow `passport.guard()`. It refuses a login that has not given a second factor recently. */
+  guard (options?: SecondFactorGuardOptions): Hook
 }
 
 export interface Storage {
@@ -95,6 +125,8 @@ export interface Storage {
   /** Deletes expired rows, and gives their number by table. */
   cleanUp (): Promise<Record<string, number>>
   statistics (): Promise<Statistics>
+  /** Encrypts what is stored under the first `secret`, after which the others can go. Gives the number of values. */
+  reencrypt (): Promise<number>
   /** Deletes every account, for good. */
   dropTables (): Promise<void>
 }

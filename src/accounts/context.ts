@@ -1,4 +1,5 @@
 // What every service function works with. It holds connections and keys, and no state that another node would need.
+import { createCipher, deriveKeys, type Cipher } from '../core/secrets.js'
 import { createLimiter, type Limiter } from './limits/limiter.js'
 import type { AccountsOptions } from './options.js'
 import { createHasher, type Hasher } from './passwords/hasher.js'
@@ -12,6 +13,8 @@ export interface Context extends Store {
   readonly hasher: Hasher
   readonly limiter: Limiter
   readonly accessTokens: AccessTokens
+  readonly cipher: Cipher
+  readonly codeKeys: readonly Buffer[]
   readonly findLoginBy: Record<'id' | 'secret', FindLogin>
   /** Messages on their way, which closing waits for. */
   readonly deliveries: Set<Promise<unknown>>
@@ -27,7 +30,9 @@ export function createContext (options: AccountsOptions): Context {
     settings,
     hasher: createHasher(settings.passwords),
     limiter: createLimiter(store.db, settings),
-    accessTokens: createAccessTokens(settings),
+    accessTokens: createAccessTokens(options.secret, settings),
+    cipher: createCipher(options.secret),
+    codeKeys: deriveKeys(options.secret, 'sent codes'),
     findLoginBy: { id: prepareFindLogin(store.db, 'id'), secret: prepareFindLogin(store.db, 'secret_hash') },
     deliveries: new Set(),
     warn: (details, message) => process.emitWarning(message, { detail: JSON.stringify(details) })

@@ -8,12 +8,16 @@ import { addRole, removeRole, setRoles } from './admin/roles.js'
 import type { Accounts } from './api.js'
 import { createContext, type Context } from './context.js'
 import { listSessions, logOut, logOutElsewhere, logOutEverywhere, revokeRefreshToken, revokeSession } from './logins/ending.js'
-import { openLogin } from './logins/gate.js'
+import { finishLogin, openLogin } from './logins/gate.js'
 import type { TokenGrant } from './logins/login.js'
 import { admitByPassword } from './logins/password-login.js'
 import { refresh, resumeRemembered, verifyAccessToken, verifySessionToken } from './logins/resume.js'
+import { admitByAnswer, sendCode, startStepUp, stepUp } from './mfa/answer.js'
+import { confirmMethod, setUpEmail, setUpSms, setUpTotp } from './mfa/enrolment.js'
+import { disableMethod, readStatus, renewBackupCodes, resetMfa } from './mfa/manage.js'
 import type { AccountsOptions } from './options.js'
 import { checkOrigin } from './passport/origin-check.js'
+import { createSecondFactorGuard } from './passport/second-factor-guard.js'
 import { Users } from './passport/users.js'
 import { findRefusal } from './passport/way-in.js'
 import { createWaysIn, defineWayIn } from './passport/ways-in.js'
@@ -24,7 +28,7 @@ import { changeEmail, confirmEmailChange } from './profile/change-email.js'
 import { deleteAccount } from './profile/delete-account.js'
 import { admitByConfirmation, confirmAddress } from './registration/confirm.js'
 import { register, resendConfirmation } from './registration/register.js'
-import { cleanUp, statistics } from './storage.js'
+import { cleanUp, reencrypt, statistics } from './storage.js'
 import { dropTables, migrate, readVersion } from './store/migrate.js'
 
 /** Checks the options and brings the tables up to date. */
@@ -36,21 +40,27 @@ export async function createAccounts (options: AccountsOptions): Promise<Account
   return {
     plugin: createPlugin(context, users, createWaysIn(context, users)),
     admin: bind(context, {
-      ...{ create: createAccount, find: findAccountBy, list: listAccounts, delete: actions.removeAccount, setRoles, addRole, removeRole, impersonate },
+      ...{ create: createAccount, find: findAccountBy, list: listAccounts, delete: actions.removeAccount, setRoles, addRole, removeRole, impersonate, resetMfa },
       setStatus: actions.setStatus,
       setPassword: actions.setPassword,
       startPasswordReset: actions.startPasswordReset,
       listSessions: actions.listAccountSessions,
       revokeSessions: actions.revokeSessions
     }),
-    storage: bind(context, { migrate, cleanUp, statistics, dropTables }),
+    mfa: {
+      ...bind(context, { status: readStatus, confirm: confirmMethod, disable: disableMethod, setUpTotp, setUpEmail, setUpSms, renewBackupCodes }),
+      ...bind(context, { sendCode, startStepUp, stepUp }),
+      verify: async (input, client) => openLogin(context, await admitByAnswer(context, input, client)),
+      guard: (guardOptions) => createSecondFactorGuard(context, users, guardOptions)
+    },
+    storage: bind(context, { migrate, cleanUp, statistics, reencrypt, dropTables }),
 
     ...bind(context, { register, resendConfirmation, verifySessionToken, verifyAccessToken, resumeRemembered, refresh, revokeRefreshToken }),
     ...bind(context, { logOut, logOutEverywhere, logOutElsewhere, listSessions, revokeSession, stopImpersonating, listActivity }),
     ...bind(context, { verifyPassword, changePassword, requestPasswordReset, resetPassword, changeEmail, confirmEmailChange, deleteAccount }),
     confirmEmail: async (input, client) => toAccount(await confirmAddress(context, input, client)),
-    confirmEmailAndLogIn: async (input, client) => openLogin(context, await admitByConfirmation(context, input, client)),
-    logIn: async (input, client) => openLogin(context, await admitByPassword(context, input, client)),
+    confirmEmailAndLogIn: async (input, client) => finishLogin(context, await admitByConfirmation(context, input, client)),
+    logIn: async (input, client) => finishLogin(context, await admitByPassword(context, input, client)),
 
     loginOf: (user) => users.loginOf(user),
     async issueTokens (user) {

@@ -19,6 +19,8 @@ export const InvalidInputError = defineError('InvalidInputError', 'FPC_INVALID_I
   '"%s" must be %s.')
 export const InvalidEmailError = defineError('InvalidEmailError', 'FPC_INVALID_EMAIL', 400,
   'That is not an e-mail address: %s.')
+export const InvalidPhoneError = defineError('InvalidPhoneError', 'FPC_INVALID_PHONE', 400,
+  'That phone number cannot be used: %s.')
 export const WeakPasswordError = defineError('WeakPasswordError', 'FPC_WEAK_PASSWORD', 400,
   'Choose another password: %s.')
 export const InvalidTokenError = defineError('InvalidTokenError', 'FPC_INVALID_TOKEN', 400,
@@ -51,6 +53,21 @@ export const UserIdTakenError = defineError('UserIdTakenError', 'FPC_USER_ID_TAK
   'That user id is linked to another account.')
 export const NoEmailError = defineError('NoEmailError', 'FPC_NO_EMAIL', 409,
   'This needs an account with a confirmed address.')
+
+export const MfaRequiredError = defineError('MfaRequiredError', 'FPC_MFA_REQUIRED', 401,
+  'Give a second factor to finish logging in.')
+export const InvalidChallengeError = defineError('InvalidChallengeError', 'FPC_INVALID_CHALLENGE', 401,
+  'This attempt has expired, is finished or has had too many wrong codes. Start again.')
+export const InvalidCodeError = defineError('InvalidCodeError', 'FPC_INVALID_CODE', 401,
+  'The code is wrong, has expired or has been used.')
+export const WrongCodeError = defineError('WrongCodeError', 'FPC_WRONG_CODE', 400,
+  'The code is wrong or has expired, so the method is not on yet.')
+export const SecondFactorRequiredError = defineError('SecondFactorRequiredError', 'FPC_SECOND_FACTOR_REQUIRED', 403,
+  'This needs a recent second factor.')
+export const MethodNotEnabledError = defineError('MethodNotEnabledError', 'FPC_METHOD_NOT_ENABLED', 400,
+  'This account has not turned on %s as a second factor.')
+export const NoEnrolmentError = defineError('NoEnrolmentError', 'FPC_NO_ENROLMENT', 400,
+  'This login has not begun to set up %s in the last 10 minutes. Start again.')
 
 /** Says when to try again: as a number for a caller without HTTP, and as a header for Fastify's error handler. */
 export function withRetryAfter (error: Error, seconds: number): Error {

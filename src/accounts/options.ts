@@ -1,3 +1,4 @@
+import type { Secret } from '../core/secrets.js'
 import type { Account, AccountStatus } from './account.js'
 import type { Client } from './inputs/client.js'
 import type { Message } from './messages/message.js'
@@ -42,13 +43,32 @@ export interface PasswordOptions {
   queueLength: number
 }
 
+export interface MfaOptions {
+  /** The name that authenticator apps show. Default: `appName`. */
+  issuer: string
+  /** Digits in a code that is sent, from 6 to 10. Default 6. */
+  codeLength: number
+  /** Seconds for which a sent code is valid, at most 600. Default 300. */
+  codeLifetime: number
+  /** Digits in the codes of a newly added app, from 6 to 8. Default 6. */
+  totpDigits: number
+  /** 30-second steps by which an app's clock may be off, from 0 to 2. Default 1. */
+  totpWindow: number
+  /** From 1 to 20. Default 10. */
+  backupCodes: number
+  /** The country of a phone number that has no +, such as `'GB'`. By default such a number is refused. */
+  defaultCountry: string | undefined
+}
+
 /** `points` attempts in `duration` seconds. */
 export interface Limit {
   points: number
   duration: number
 }
 
-export type LimitName = 'loginPerClient' | 'loginPerClientAndAccount' | 'loginPerAccount' | 'passwordCheck' | 'mailPerClient' | 'mailPerAddress'
+export type LimitName =
+  | 'loginPerClient' | 'loginPerClientAndAccount' | 'loginPerAccount' | 'passwordCheck' | 'mailPerClient' | 'mailPerAddress'
+  | 'codeGuesses' | 'codeGuessesPerDay' | 'codeSends' | 'smsPerDay' | 'backupCodeSets'
 
 /** The part of a rate-limiter-flexible limiter that is used. */
 export interface RateLimitStore {
@@ -75,7 +95,7 @@ export interface AccountsOptions {
   /** A `pg.Pool`, or a SQLite handle with better-sqlite3's API. It stays the application's to close. */
   database: Database
   /** 32 bytes or more. To rotate it, give a list with the new one first. */
-  secret: string | Buffer | readonly (string | Buffer)[]
+  secret: Secret
   /** Where users reach the application, such as `'https://app.example.com'`. */
   baseUrl: string
   /** Delivers a message. Throw if it could not. */
@@ -97,6 +117,7 @@ export interface AccountsOptions {
 
   lifetimes?: Partial<Lifetimes>
   passwords?: Partial<PasswordOptions>
+  mfa?: Partial<MfaOptions>
   /** `false` turns a limit off. */
   limits?: Partial<Record<LimitName, Limit | false>>
   /** Keeps the counts elsewhere than in the database: `(limit) => new RateLimiterRedis({ storeClient, ...limit })`. */

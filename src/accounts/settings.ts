@@ -1,25 +1,25 @@
 // Checks the options and fills in their defaults.
 import { availableParallelism } from 'node:os'
+import { isSupportedCountry } from 'libphonenumber-js'
 import { InvalidOptionError } from '../core/errors.js'
 import { checkBaseUrl, checkFunction, checkOptionalFunction, checkOptionNames, checkOrigins } from '../core/options.js'
 import { STATUSES } from './account.js'
-import type { AccountsOptions, Lifetimes, Limit, LimitName, Links, PasswordOptions } from './options.js'
+import type { AccountsOptions, Lifetimes, Limit, LimitName, Links, MfaOptions, PasswordOptions } from './options.js'
 import { SHORTEST_PASSWORD } from './passwords/rules.js'
 
 type Plain = 'baseUrl' | 'send' | 'appName' | 'trustedOrigins' | 'requireConfirmedEmail' | 'initialStatus' | 'responseFloor' | 'tablePrefix' | 'migrate'
 
 export interface Settings extends Required<Pick<AccountsOptions, Plain>>, Pick<AccountsOptions, 'createUser' | 'deleteUser' | 'rateLimitStore'> {
-  secrets: readonly (string | Buffer)[]
   links: Links
   lifetimes: Lifetimes
   passwords: PasswordOptions
+  mfa: MfaOptions
   limits: Record<LimitName, Limit | false>
 }
 
 const MINUTE = 60
 const HOUR = 60 * MINUTE
 const DAY = 24 * HOUR
-const SHORTEST_SECRET = 32
 
 const LIFETIMES: Lifetimes = {
   sessionIdle: 4 * HOUR,
@@ -41,16 +41,23 @@ const LIMITS: Record<LimitName, Limit | false> = {
   loginPerAccount: { points: 20, duration: 15 * MINUTE },
   passwordCheck: { points: 10, duration: 15 * MINUTE },
   mailPerClient: { points: 50, duration: HOUR },
-  mailPerAddress: { points: 5, duration: HOUR }
+  mailPerAddress: { points: 5, duration: HOUR },
+  codeGuesses: { points: 10, duration: 15 * MINUTE },
+  codeGuessesPerDay: { points: 50, duration: DAY },
+  codeSends: { points: 5, duration: 15 * MINUTE },
+  smsPerDay: { points: 20, duration: DAY },
+  backupCodeSets: { points: 5, duration: HOUR }
 }
 
 const WEAKEST_PASSWORDS: PasswordOptions = { minLength: SHORTEST_PASSWORD, memoryCost: 19_456, timeCost: 2, concurrency: 1, queueLength: 0 }
 // libuv has four threads, and files and DNS need one.
 const PASSWORDS: PasswordOptions = { ...WEAKEST_PASSWORDS, concurrency: Math.min(Math.max(availableParallelism() - 1, 1), 3), queueLength: 100 }
+const MFA = { codeLength: 6, codeLifetime: 5 * MINUTE, totpDigits: 6, totpWindow: 1, backupCodes: 10, defaultCountry: undefined }
+const MFA_RANGES = { codeLength: [6, 10], codeLifetime: [1, 10 * MINUTE], totpDigits: [6, 8], totpWindow: [0, 2], backupCodes: [1, 20] } as const
 const LINKS: Links = { confirmEmail: '/confirm-email', confirmEmailChange: '/confirm-email-change', resetPassword: '/reset-password' }
 
 const NAMES: (keyof AccountsOptions)[] = ['database', 'secret', 'baseUrl', 'send', 'appName', 'links', 'trustedOrigins', 'requireConfirmedEmail',
-  'initialStatus', 'createUser', 'deleteUser', 'lifetimes', 'passwords', 'limits', 'rateLimitStore', 'responseFloor', 'tablePrefix', 'migrate']
+  'initialStatus', 'createUser', 'deleteUser', 'lifetimes', 'passwords', 'mfa', 'limits', 'rateLimitStore', 'responseFloor', 'tablePrefix', 'migrate']
 
 export function toSettings (options: AccountsOptions): Settings {
   checkOptionNames('createAccounts()', options, NAMES)
@@ -73,11 +80,11 @@ export function toSettings (options: AccountsOptions): Settings {
 
   return {
     ...{ baseUrl, send, createUser, deleteUser, rateLimitStore, appName, requireConfirmedEmail, initialStatus, responseFloor, tablePrefix, migrate },
-    secrets: checkSecrets(options.secret),
     trustedOrigins: [new URL(baseUrl).origin, ...trustedOrigins],
     links: merge('links', LINKS, options.links, (name, path) => expect(name, typeof path === 'string' && /^\/[^\s#]*$/.test(path), 'a path such as "/confirm"')),
     lifetimes: merge('lifetimes', LIFETIMES, options.lifetimes, (name, seconds) => checkWhole(name, seconds, 1, 3650 * DAY)),
     passwords: merge('passwords', PASSWORDS, options.passwords, (name, value, key) => checkWhole(name, value, WEAKEST_PASSWORDS[key], key === 'minLength' || key === 'timeCost' ? 64 : 999_999)),
+    mfa: merge<MfaOptions>('mfa', { ...MFA, issuer: appName.replaceAll(':', '') }, options.mfa, checkMfaOption),
     limits: merge('limits', LIMITS, options.limits, checkLimit)
   }
 }
@@ -91,11 +98,10 @@ function merge<Group extends object> (
   return { ...defaults, ...Object.fromEntries(entries) }
 }
 
-function checkSecrets (secret: AccountsOptions['secret']): Settings['secrets'] {
-  const secrets = [secret].flat()
-  const isLong = (one: unknown): boolean => (typeof one === 'string' || Buffer.isBuffer(one)) && Buffer.byteLength(one) >= SHORTEST_SECRET
-  expect('secret', secrets.length > 0 && secrets.every(isLong), `${SHORTEST_SECRET} bytes or more, or a list of such. Make one with "openssl rand -base64 32"`)
-  return secrets
+function checkMfaOption (name: string, value: unknown, key: keyof MfaOptions): void {
+  if (key === 'issuer') expect(name, typeof value === 'string' && /^[^\p{Cc}:]{1,100}$/u.test(value), 'one line of text without a colon')
+  else if (key === 'defaultCountry') expect(name, typeof value === 'string' && isSupportedCountry(value), 'a country code such as "GB"')
+  else checkWhole(name, value, MFA_RANGES[key][0], MFA_RANGES[key][1])
 }
 
 function checkLimit (name: string, limit: unknown): void {

@@ -114,7 +114,7 @@ function concealed ({ error, statusCode }: Errored): Error {
 }
 
 // Only a page can be returned to: not a form's target, nor an image that the login page happens to load.
-function rememberReturnTo ({ settings }: Authenticator, request: FastifyRequest): void {
+export function rememberReturnTo ({ settings }: Authenticator, request: FastifyRequest): void {
   const isPage = request.method === 'GET' && (request.headers['sec-fetch-dest'] ?? 'document') === 'document'
   if (isPage && isSafeTarget(request.originalUrl, request, [])) findSession(request, settings.sessionName)?.set('returnTo', request.originalUrl)
 }

@@ -2,10 +2,11 @@
 import { UnauthorizedError } from '../../core/errors.js'
 import { record } from '../activity/log.js'
 import type { Context } from '../context.js'
-import { FreshLoginRequiredError, ImpersonationError, WrongPasswordError } from '../errors.js'
+import { FreshLoginRequiredError, ImpersonationError, SecondFactorRequiredError, WrongPasswordError } from '../errors.js'
 import { isId } from '../inputs/fields.js'
 import { checkTypedPassword } from '../passwords/rules.js'
 import { findAccount, withAccountLocked } from '../store/accounts.js'
+import { listFactors } from '../store/factors.js'
 import { findSessionRow } from '../store/sessions.js'
 import type { AccountRow, Db, SessionRow } from '../store/tables.js'
 import { refusalOf } from './gate.js'
@@ -45,14 +46,16 @@ export async function checkOwnPassword ({ db, hasher, limiter }: Context, login:
   return isRight
 }
 
-/** Before a sensitive change: the password, or for an account without one, a login made moments ago. */
+/** Before a sensitive change: the password, or for an account without one, a login made moments ago. And any second factor. */
 export async function proveIdentity (context: Context, login: Login, password: unknown, name?: string): Promise<Acting> {
   const acting = await readActing(context, login)
   const { session, account } = acting
+  const isFresh = (time: number | null): boolean => time !== null && Date.now() - time <= context.settings.lifetimes.freshLogin * 1000
   refuseImpersonator(acting)
+  if (!isFresh(session.second_factor_at) && (await listFactors(context.db, account.id)).length > 0) throw new SecondFactorRequiredError()
   if (account.password_hash !== null) {
     if (!await checkOwnPassword(context, login, account, password, name)) throw new WrongPasswordError()
-  } else if (session.method === REMEMBERED || Date.now() - session.created_at > context.settings.lifetimes.freshLogin * 1000) {
+  } else if (session.method === REMEMBERED || !isFresh(session.created_at)) {
     throw new FreshLoginRequiredError()
   }
   return acting

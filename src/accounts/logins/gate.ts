@@ -5,6 +5,7 @@ import type { Context } from '../context.js'
 import { AccountBlockedError, InvalidCredentialsError } from '../errors.js'
 import type { Client } from '../inputs/client.js'
 import { checkChoice, isTicked } from '../inputs/fields.js'
+import { issueChallenge, type Challenge } from '../mfa/challenge.js'
 import { withAccountLocked } from '../store/accounts.js'
 import type { AccountRow } from '../store/tables.js'
 import { startSession } from './grants.js'
@@ -33,6 +34,7 @@ export interface Proof extends Choices {
 /** A proof that has passed the gate. Policies get their say before it is opened. */
 export interface Admission extends Proof {
   user: Account
+  secondFactorAt?: number
 }
 
 export function readChoices ({ mode = 'cookie', remember }: LoginChoices): Choices {
@@ -44,14 +46,20 @@ export function refusalOf ({ settings }: Context, account: Pick<AccountRow, 'ema
   return account.status === 'normal' ? undefined : new AccountBlockedError(account.status)
 }
 
-export async function passGate (context: Context, proof: Proof): Promise<Admission> {
-  const { account, method, client } = proof
+/** An account with a second factor gets a challenge, and `admitByAnswer` takes it from there. */
+export async function passGate (context: Context, proof: Proof, { skipMfa = false } = {}): Promise<Admission | Challenge> {
+  const { account, method, mode, remember, client } = proof
   const refusal = refusalOf(context, account)
   if (refusal !== undefined) {
     await record(context.db, account.id, 'login-failed', { client }, { method, reason: refusal instanceof AccountBlockedError ? account.status : 'unconfirmed' })
     throw refusal
   }
-  return { ...proof, user: toAccount(account) }
+  const challenge = skipMfa ? undefined : await issueChallenge(context.db, account, { login: { method, mode, remember } })
+  return challenge ?? { ...proof, user: toAccount(account) }
+}
+
+export async function finishLogin (context: Context, passed: Admission | Challenge): Promise<Grant | Challenge> {
+  return 'challenge' in passed ? passed : openLogin(context, passed)
 }
 
 export function openLogin (context: Context, admission: Admission): Promise<Grant> {
@@ -61,12 +69,14 @@ export function openLogin (context: Context, admission: Admission): Promise<Gran
   const lifetime = mode === 'token' ? lifetimes.tokenLogin : remember ? lifetimes.remember : lifetimes.session
 
   return withAccountLocked(context.db, admission.account.id, async (db, account) => {
-    // A reset or a ban may have come while the password was being checked.
+    // A reset, a ban or a first second factor may have come while the password was being checked.
     if (account?.generation !== admission.account.generation) throw new InvalidCredentialsError()
     const refusal = refusalOf(context, account)
     if (refusal !== undefined) throw refusal
 
     await record(db, account.id, 'login', { client }, { method, mode })
-    return startSession(context, db, account, { mode, method, remember: Number(remember), expires_at: Date.now() + lifetime * 1000 }, client)
+    return startSession(context, db, account, {
+      mode, method, remember: Number(remember), second_factor_at: admission.secondFactorAt ?? null, expires_at: Date.now() + lifetime * 1000
+    }, client)
   })
 }

@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto'
 import type { Context } from '../context.js'
 import { describeClient, type Client } from '../inputs/client.js'
 import { digest, issueToken, randomToken } from '../secrets/random-tokens.js'
-import { insertSession, updateSession } from '../store/sessions.js'
+import { deleteSession, insertSession, updateSession } from '../store/sessions.js'
 import type { AccountRow, Db, SessionRow } from '../store/tables.js'
 import { toLogin, type CookieGrant, type Grant, type TokenGrant } from './login.js'
 
@@ -20,6 +20,7 @@ export async function startSession (context: Context, db: Db, account: AccountRo
     remember: 0,
     impersonator_id: null,
     parent_id: null,
+    second_factor_at: null,
     ip,
     user_agent: userAgent,
     created_at: now,
@@ -27,11 +28,13 @@ export async function startSession (context: Context, db: Db, account: AccountRo
     ...fields
   }
   await insertSession(db, session)
-  return renewGrant(context, db, session, account)
+  return session.mode === 'cookie' ? grantCookie(db, session, account) : grantTokens(context, db, session, account)
 }
 
-export function renewGrant (context: Context, db: Db, session: SessionRow, account: AccountRow): Promise<Grant> {
-  return session.mode === 'cookie' ? grantCookie(db, session, account) : grantTokens(context, db, session, account)
+/** A session with the same limits as the old one, which none of the old one's cookies or tokens reach. */
+export async function replaceSession (context: Context, db: Db, account: AccountRow, old: SessionRow): Promise<Grant> {
+  await deleteSession(db, old)
+  return startSession(context, db, account, { ...old, id: randomUUID(), secret_hash: null }, undefined)
 }
 
 /** Gives the session a new secret, which ends the one before. */

@@ -22,11 +22,14 @@ export interface Login {
   remembered: boolean
   /** The administrator who is acting as this account, if one is. */
   impersonatorId: string | null
+  /** When this login last gave a second factor. */
+  secondFactorAt: Date | null
   createdAt: Date
   expiresAt: Date
 }
 
 export interface CookieGrant {
+  mfaRequired?: undefined
   mode: 'cookie'
   login: Login
   sessionToken: string
@@ -34,6 +37,7 @@ export interface CookieGrant {
 }
 
 export interface TokenGrant {
+  mfaRequired?: undefined
   mode: 'token'
   login: Login
   tokenType: 'Bearer'
@@ -86,6 +90,7 @@ function describe (session: SessionRow | LoginRow, account: Account): Login {
     method: session.method,
     remembered: session.method === REMEMBERED,
     impersonatorId: session.impersonator_id,
+    secondFactorAt: session.second_factor_at === null ? null : new Date(session.second_factor_at),
     createdAt: new Date(session.created_at),
     expiresAt: new Date(session.expires_at)
   }

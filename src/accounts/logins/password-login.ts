@@ -4,6 +4,7 @@ import { InvalidCredentialsError, RateLimitedError } from '../errors.js'
 import { describeClient, type Client } from '../inputs/client.js'
 import { normalizeEmail } from '../inputs/email-address.js'
 import { startResponseFloor } from '../limits/response-floor.js'
+import type { Challenge } from '../mfa/challenge.js'
 import { checkTypedPassword } from '../passwords/rules.js'
 import { findAccount, replacePasswordHash } from '../store/accounts.js'
 import { hasActivityFrom } from '../store/activity.js'
@@ -14,7 +15,7 @@ export interface Credentials extends LoginChoices {
   password: string
 }
 
-export async function admitByPassword (context: Context, input: Credentials, client?: Client): Promise<Admission> {
+export async function admitByPassword (context: Context, input: Credentials, client?: Client): Promise<Admission | Challenge> {
   const { db, hasher, limiter } = context
   const choices = readChoices(input)
   const password = checkTypedPassword(input.password)
@@ -29,14 +30,14 @@ export async function admitByPassword (context: Context, input: Credentials, cli
       if (account !== undefined) await record(db, account.id, 'login-failed', { client }, { method: 'password', reason: 'wrong-password' })
       throw new InvalidCredentialsError()
     }
-    const admission = await passGate(context, { account, method: 'password', client, ...choices })
+    const passed = await passGate(context, { account, method: 'password', client, ...choices })
 
     // Only past the gate: a refund for an unconfirmed account would show that its address had been free.
     await limiter.refund('loginPerClient', network)
     await limiter.refund('loginPerAccount', email)
     await limiter.reset('loginPerClientAndAccount', network && `${network} ${email}`)
     if (hasher.isOutdated(account.password_hash!)) await replacePasswordHash(db, account.id, account.password_hash!, await hasher.hash(password))
-    return admission
+    return passed
   } catch (error) {
     if (error instanceof InvalidCredentialsError) await floor()
     throw error

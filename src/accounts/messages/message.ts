@@ -1,7 +1,7 @@
 import type { Links } from '../options.js'
 import type { Settings } from '../settings.js'
 
-export type MessageKind = 'confirm-email' | 'account-exists' | 'reset-password' | 'password-changed' | 'change-email' | 'email-changed'
+export type MessageKind = 'confirm-email' | 'account-exists' | 'reset-password' | 'password-changed' | 'change-email' | 'email-changed' | 'mfa-code' | 'mfa-changed'
 
 export interface Message {
   channel: 'email' | 'sms'
@@ -43,7 +43,9 @@ function wordingsFor (app: string): Record<MessageKind, Wording> {
     'reset-password': { subject: `Choose a new password for ${app}`, lead: `Open this link to choose a new password for ${app}:`, link: 'resetPassword', closing: IGNORE },
     'password-changed': { subject: `Your password for ${app} was changed`, lead: `The password of your account at ${app} was changed.`, closing: ALERT },
     'change-email': { subject: `Confirm your new address for ${app}`, lead: `Open this link to make this your address at ${app}:`, link: 'confirmEmailChange', closing: IGNORE },
-    'email-changed': { subject: `Your address for ${app} was changed`, lead: `Your account at ${app} now uses another address.`, closing: ALERT }
+    'email-changed': { subject: `Your address for ${app} was changed`, lead: `Your account at ${app} now uses another address.`, closing: ALERT },
+    'mfa-code': { subject: `Your code for ${app}`, lead: `Your code for ${app}:`, closing: 'Tell it to nobody.' },
+    'mfa-changed': { subject: `Your second factors for ${app} were changed`, lead: `The second factors or backup codes of your account at ${app} were changed.`, closing: ALERT }
   }
 }
 

@@ -5,12 +5,15 @@ import type { AuthenticateOptions } from '../../core/options.js'
 import type { AuthResult } from '../../core/result.js'
 import type { Run } from '../../core/run.js'
 import { kBuiltIn, Strategy } from '../../core/strategy.js'
+import type { Account } from '../account.js'
+import { MfaRequiredError } from '../errors.js'
 import type { Admission } from '../logins/gate.js'
+import type { Challenge } from '../mfa/challenge.js'
 import { AccountSessionManager } from './session-manager.js'
 import type { Users } from './users.js'
 
-/** Why a way in did not admit the user. It is the failure's `info`. */
-export interface Refusal {
+/** Why a way in did not admit the user. It is the failure's `info`. With `mfaRequired`, it holds the challenge to go on with. */
+export type Refusal = (Challenge | { mfaRequired?: undefined }) & {
   code: string
   /** Safe to show. */
   message: string
@@ -19,7 +22,7 @@ export interface Refusal {
 }
 
 /** `undefined` if the request does not hold this kind of credentials. */
-export type Admit = (request: FastifyRequest, options: AuthenticateOptions) => Promise<Admission | undefined>
+export type Admit = (request: FastifyRequest, options: AuthenticateOptions) => Promise<Admission | Challenge | undefined>
 
 type CodedError = Error & { code?: unknown, statusCode?: unknown, retryAfter?: number }
 
@@ -38,22 +41,33 @@ export class WayIn extends Strategy {
   }
 
   override async authenticate (request: FastifyRequest, options: AuthenticateOptions): Promise<void> {
-    const { reply, plan: { authenticator: { sessionManager } } } = this[kRun]
+    const run = this[kRun]
     try {
-      const admission = await this.admit(request, options)
-      if (admission === undefined) return this.fail()
-      if (sessionManager instanceof AccountSessionManager) sessionManager.visitOf(request, reply)
-      this.users.admissions.set(admission.user, admission)
-      this.success(admission.user)
+      const passed = await this.admit(request, options)
+      if (passed === undefined) this.fail()
+      else if ('challenge' in passed) this.fail(toRefusal(new MfaRequiredError(), passed), 401)
+      else this.success(enter(this.users, run, passed))
     } catch (error) {
-      setRetryAfter(reply, error)
-      const { code, statusCode, message, retryAfter } = Object(error) as CodedError
+      setRetryAfter(run.reply, error)
+      const { code, statusCode } = Object(error) as CodedError
       if (typeof code !== 'string' || !code.startsWith('FPC_') || !(Number(statusCode) < 500)) throw error
-      const refusal: Refusal = { code, message, ...retryAfter && { retryAfter } }
-      errorsOfRefusals.set(refusal, error as Error)
-      this.fail(refusal, statusCode as number)
+      this.fail(toRefusal(error as CodedError), statusCode as number)
     }
   }
+}
+
+/** Gives the user for a strategy to succeed with, whom the session manager will then log in. */
+export function enter (users: Users, { request, reply, plan: { authenticator: { sessionManager } } }: Run, admission: Admission): Account {
+  if (sessionManager instanceof AccountSessionManager) sessionManager.visitOf(request, reply)
+  users.admissions.set(admission.user, admission)
+  return admission.user
+}
+
+export function toRefusal (error: CodedError, challenge?: Challenge): Refusal {
+  const { code, message, retryAfter } = error
+  const refusal: Refusal = { code: String(code), message, ...retryAfter && { retryAfter }, ...challenge ?? {} }
+  errorsOfRefusals.set(refusal, error)
+  return refusal
 }
 
 // Fastify's own error handler would set it from the error, but an application's may not.

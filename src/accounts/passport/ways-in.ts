@@ -6,13 +6,14 @@ import { InvalidCredentialsError, InvalidInputError } from '../errors.js'
 import { isId } from '../inputs/fields.js'
 import { passGate, readChoices, type LoginChoices } from '../logins/gate.js'
 import { admitByPassword, type Credentials } from '../logins/password-login.js'
+import { admitByAnswer, type Answer } from '../mfa/answer.js'
 import { admitByConfirmation, type Confirmation } from '../registration/confirm.js'
 import { findAccount } from '../store/accounts.js'
 import { checkOrigin } from './origin-check.js'
 import type { Users } from './users.js'
 import { WayIn, type Admit } from './way-in.js'
 
-export type WaysIn = Record<'password' | 'confirm-email', WayIn>
+export type WaysIn = Record<'password' | 'confirm-email' | 'mfa', WayIn>
 
 export function createWaysIn (context: Context, users: Users): WaysIn {
   // From the body alone, since a URL ends up in logs.
@@ -24,7 +25,8 @@ export function createWaysIn (context: Context, users: Users): WaysIn {
     })
   return {
     password: fromBody<Credentials>('password', admitByPassword),
-    'confirm-email': fromBody<Confirmation>('confirm-email', admitByConfirmation)
+    'confirm-email': fromBody<Confirmation>('confirm-email', admitByConfirmation),
+    mfa: fromBody<Answer>('mfa', admitByAnswer)
   }
 }
 

@@ -2,7 +2,7 @@ import { record, type Source } from '../activity/log.js'
 import type { Context } from '../context.js'
 import { checkOwnPassword, proveIdentity, readActing, refuseImpersonator, withActing } from '../logins/acting.js'
 import { endLogins } from '../logins/ending.js'
-import { startSession } from '../logins/grants.js'
+import { replaceSession } from '../logins/grants.js'
 import { handOver, sourceOf, type Grant, type Login } from '../logins/login.js'
 import { dispatch } from '../messages/delivery.js'
 import type { AccountRow, Db } from '../store/tables.js'
@@ -27,10 +27,9 @@ export async function changePassword (context: Context, login: Login, { currentP
   await proveIdentity(context, login, currentPassword, 'currentPassword')
   const hash = await context.hasher.hash(password)
 
-  const source = sourceOf(login)
-  const { account, grant } = await withActing(context, login, async (db, { session: { id, secret_hash: _, ...session }, account: before }) => {
-    const account = await replacePassword(db, before, hash, source)
-    return { account, grant: await startSession(context, db, account, session, source.client) }
+  const { account, grant } = await withActing(context, login, async (db, { session, account: before }) => {
+    const account = await replacePassword(db, before, hash, sourceOf(login))
+    return { account, grant: await replaceSession(context, db, account, session) }
   })
   announcePasswordChange(context, account)
   return handOver(login, grant)

@@ -5,7 +5,9 @@ import { BusyError, InvalidInputError, withRetryAfter } from '../errors.js'
 import type { Settings } from '../settings.js'
 
 export interface Hasher {
-  hash: (password: string, salt?: Buffer) => Promise<string>
+  hash: (password: string) => Promise<string>
+  /** The same for the same code and salt, whatever the options are by then. */
+  hashCode: (code: string, salt: string) => Promise<string>
   /** With no hash it does the same work, and gives `false`. */
   verify: (hash: string | null | undefined, password: string) => Promise<boolean>
   isOutdated: (hash: string) => boolean
@@ -14,6 +16,7 @@ export interface Hasher {
 // The upper bounds keep an imported hash from taking minutes or gigabytes to verify.
 const BCRYPT = /^\$2[aby]\$(0[4-9]|1[0-6])\$[./A-Za-z0-9]{53}$/
 const ARGON2 = /^\$argon2(id|i|d)\$v=19\$m=([1-9]\d{1,5}),t=([1-9]\d?),p=[1-9]\d?\$[A-Za-z0-9+/]{11,64}\$[A-Za-z0-9+/]{22,86}$/
+const CODE_COST = { memoryCost: 19_456, timeCost: 2, parallelism: 1, outputLen: 32 }
 
 export function checkImportedHash (hash: unknown): string {
   if (typeof hash !== 'string' || !(BCRYPT.test(hash) || ARGON2.test(hash))) {
@@ -24,10 +27,11 @@ export function checkImportedHash (hash: unknown): string {
 
 export function createHasher ({ memoryCost, timeCost, concurrency, queueLength }: Settings['passwords']): Hasher {
   const inTurn = createQueue(concurrency, queueLength)
-  const hash = (password: string, salt?: Buffer): Promise<string> => argon2.hash(password, { memoryCost, timeCost, parallelism: 1, ...salt && { salt } })
+  const hash = (password: string): Promise<string> => argon2.hash(password, { memoryCost, timeCost, parallelism: 1 })
 
   return {
-    hash: (password, salt) => inTurn(() => hash(password, salt)),
+    hash: (password) => inTurn(() => hash(password)),
+    hashCode: (code, salt) => inTurn(async () => (await argon2.hashRaw(code, { ...CODE_COST, salt: Buffer.from(salt) })).toString('base64url')),
     verify: (stored, password) => inTurn(async () => {
       if (!stored) return hash(password).then(() => false)
       // Both libraries throw on a damaged hash, which no password matches.

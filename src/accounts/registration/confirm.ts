@@ -4,6 +4,7 @@ import { InvalidTokenError } from '../errors.js'
 import type { Client } from '../inputs/client.js'
 import { passGate, readChoices, type Admission, type LoginChoices } from '../logins/gate.js'
 import { dispatch } from '../messages/delivery.js'
+import type { Challenge } from '../mfa/challenge.js'
 import { hashForToken, issueReset } from '../passwords/reset.js'
 import { withTokenLocked } from '../secrets/random-tokens.js'
 import type { AccountRow } from '../store/tables.js'
@@ -31,7 +32,7 @@ export async function confirmAddress (context: Context, { token, password }: Con
   return account
 }
 
-export async function admitByConfirmation (context: Context, input: Confirmation & LoginChoices, client?: Client): Promise<Admission> {
+export async function admitByConfirmation (context: Context, input: Confirmation & LoginChoices, client?: Client): Promise<Admission | Challenge> {
   const choices = readChoices(input)
   return passGate(context, { account: await confirmAddress(context, input, client), method: 'confirm-email', client, ...choices })
 }

@@ -15,6 +15,10 @@ export async function admit ({ context, users, passport, request, reply }: Call<
   }
   if (!result.ok) {
     const refusal = findRefusal(result)
+    if (refusal?.mfaRequired) {
+      reply.code(202)
+      return { mfaRequired: true, challenge: refusal.challenge, methods: refusal.methods }
+    }
     throw refusal === undefined ? new ForbiddenError() : errorOf(refusal)
   }
 

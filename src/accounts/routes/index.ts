@@ -1,11 +1,12 @@
 import type { FastifyInstance } from 'fastify'
 import { checkOptionalFunction, checkOptionNames } from '../../core/options.js'
 import { adminRoutes } from './admin-routes.js'
+import { mfaRoutes } from './mfa-routes.js'
 import { publicRoutes } from './public-routes.js'
 import { addRoute, type Environment, type RouteHooks } from './route.js'
 import { userRoutes } from './user-routes.js'
 
-const ROUTES = { ...publicRoutes, ...userRoutes, ...adminRoutes }
+const ROUTES = { ...publicRoutes, ...userRoutes, ...adminRoutes, ...mfaRoutes }
 
 export type RouteName = keyof typeof ROUTES
 

@@ -13,7 +13,7 @@ import { confirmAddress, type Confirmation } from '../registration/confirm.js'
 import { register, resendConfirmation } from '../registration/register.js'
 import { admit, chooseMode, present } from './admit.js'
 import { route } from './route.js'
-import { accepted, account, checkbox, done, email, grant, loginChoices, object, password, token } from './schemas.js'
+import { accepted, account, challenge, checkbox, done, email, grant, loginChoices, object, password, token } from './schemas.js'
 
 export const publicRoutes = {
   register: route<{ email: string, password: string }>({
@@ -29,7 +29,7 @@ export const publicRoutes = {
     url: '/register/confirm-email',
     summary: 'Confirm the address, and with "login" log in',
     input: object({ token }, { password, login: checkbox, ...loginChoices }),
-    replies: { 200: grant },
+    replies: { 200: grant, 202: challenge },
     async handle (call) {
       if (!isTicked(call.input.login)) return { account: toAccount(await confirmAddress(call.context, call.input, call.request)) }
       chooseMode(call)
@@ -49,7 +49,7 @@ export const publicRoutes = {
     url: '/login',
     summary: 'Log in with a password',
     input: object({ email, password }, loginChoices),
-    replies: { 200: grant },
+    replies: { 200: grant, 202: challenge },
     async handle (call) {
       chooseMode(call)
       return admit(call, call.waysIn.password)

@@ -39,6 +39,7 @@ export const done = described('Done', object({ ok: flag }))
 export const accepted = described('Accepted, whether or not the address has an account', object({ ok: flag }))
 export const grant = described('The account, and tokens unless the login is in a cookie',
   object({ account }, { tokenType: text, accessToken: text, expiresIn: { type: 'integer' }, refreshToken: text }))
+export const challenge = described('A second factor is needed', object({ mfaRequired: flag, challenge: text, methods: listOf(text) }))
 
 export const sessions = described('The logins that are open', object({
   items: listOf(object({

@@ -1,16 +1,16 @@
 // An access token names a session and nothing more, so that a logout or a role change holds at once.
+import { deriveKeys, type Secret } from '../../core/secrets.js'
 import { jwtSigner } from '../../jwt/signer.js'
 import { createTokenVerifier, type Verifier } from '../../jwt/verifier.js'
 import type { Settings } from '../settings.js'
-import { deriveKeys } from './keys.js'
 
 export interface AccessTokens {
   sign: (claims: { sub: string, sid: string, jti: string }) => string
   verify: Verifier
 }
 
-export function createAccessTokens ({ secrets, baseUrl, lifetimes }: Settings): AccessTokens {
-  const keys = deriveKeys(secrets, 'access tokens')
+export function createAccessTokens (secret: Secret, { baseUrl, lifetimes }: Settings): AccessTokens {
+  const keys = deriveKeys(secret, 'access tokens')
   const rules = { issuer: baseUrl, audience: baseUrl, type: 'at+jwt' }
   const verifiers = keys.map((key) => createTokenVerifier(key, ['HS256'], rules))
   return {

@@ -76,4 +76,23 @@ async function addAccounts (store: Store): Promise<void> {
   await index(store, 'limits', ['expires_at'])
 }
 
-export const MIGRATIONS: readonly ((store: Store) => Promise<void>)[] = [addAccounts]
+async function addSecondFactors ({ db: { schema }, prefix }: Store): Promise<void> {
+  await schema.alterTable('sessions').addColumn('second_factor_at', 'bigint').execute()
+  await schema.createTable('factors')
+    .addColumn('account_id', 'text', owner)
+    .addColumn('method', 'text', required)
+    .addColumn('sealed', 'text')
+    .addColumn('last_step', 'bigint')
+    .addColumn('phone', 'text')
+    .addColumn('created_at', 'bigint', required)
+    .addPrimaryKeyConstraint(`${prefix}factors_pkey`, ['account_id', 'method'])
+    .execute()
+  await schema.createTable('backup_codes')
+    .addColumn('account_id', 'text', owner)
+    .addColumn('hash', 'text', required)
+    .addColumn('salt', 'text', required)
+    .addPrimaryKeyConstraint(`${prefix}backup_codes_pkey`, ['account_id', 'hash'])
+    .execute()
+}
+
+export const MIGRATIONS: readonly ((store: Store) => Promise<void>)[] = [addAccounts, addSecondFactors]

@@ -30,6 +30,7 @@ export interface SessionRow {
   impersonator_id: string | null
   /** The impersonator's own session. */
   parent_id: string | null
+  second_factor_at: number | null
   ip: string | null
   user_agent: string | null
   created_at: number
@@ -37,7 +38,7 @@ export interface SessionRow {
   expires_at: number
 }
 
-export type TokenPurpose = 'confirm-email' | 'change-email' | 'reset-password' | 'refresh' | 'remember'
+export type TokenPurpose = 'confirm-email' | 'change-email' | 'reset-password' | 'refresh' | 'remember' | 'mfa' | 'enrolment'
 
 export interface TokenRow {
   hash: string
@@ -47,6 +48,24 @@ export interface TokenRow {
   data: string | null
   used_at: number | null
   expires_at: number
+}
+
+/** A second factor that a code has confirmed. Codes by e-mail go to the account's address. */
+export interface FactorRow {
+  account_id: string
+  method: 'totp' | 'email' | 'sms'
+  /** The TOTP key, encrypted. */
+  sealed: string | null
+  /** The time step of the last TOTP code used. */
+  last_step: number | null
+  phone: string | null
+  created_at: number
+}
+
+export interface BackupCodeRow {
+  account_id: string
+  hash: string
+  salt: string
 }
 
 interface ActivityTable {
@@ -69,6 +88,8 @@ export interface Tables {
   accounts: AccountRow
   sessions: SessionRow
   tokens: TokenRow
+  factors: FactorRow
+  backup_codes: BackupCodeRow
   activity: ActivityTable
   limits: { key: string, points: number, expires_at: number }
 }
@@ -76,5 +97,5 @@ export interface Tables {
 export type Db = Kysely<Tables>
 
 /** The tables whose rows belong to an account, each before those that it refers to. */
-export const OWNED_TABLES = ['tokens', 'sessions', 'activity'] as const
+export const OWNED_TABLES = ['tokens', 'sessions', 'factors', 'backup_codes', 'activity'] as const
 export const TABLES = [...OWNED_TABLES, 'accounts', 'limits', 'schema'] as const

@@ -12,6 +12,10 @@ export async function updateToken (db: Db, hash: string, changes: Partial<TokenR
   await db.updateTable('tokens').set(changes).where('hash', '=', hash).execute()
 }
 
+export async function deleteToken (db: Db, hash: string): Promise<void> {
+  await db.deleteFrom('tokens').where('hash', '=', hash).execute()
+}
+
 export async function deleteTokens (db: Db, accountId: string, purposes: readonly TokenPurpose[]): Promise<void> {
   await db.deleteFrom('tokens').where('account_id', '=', accountId).where('purpose', 'in', purposes).execute()
 }

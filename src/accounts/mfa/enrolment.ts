@@ -1,0 +1,112 @@
+// A method waits as a token of the session that set it up, and becomes a factor only when a code confirms it.
+import { renderSVG } from 'uqr'
+import { isUnconfirmed } from '../account.js'
+import type { Context } from '../context.js'
+import { NoEmailError, NoEnrolmentError, WrongCodeError } from '../errors.js'
+import { checkChoice } from '../inputs/fields.js'
+import { normalizePhone } from '../inputs/phone-number.js'
+import { proveIdentity, readActing, withActing } from '../logins/acting.js'
+import { endLogins } from '../logins/ending.js'
+import { sourceOf, type Login } from '../logins/login.js'
+import { deliver } from '../messages/delivery.js'
+import { digest } from '../secrets/random-tokens.js'
+import { listFactors, replaceBackupCodes, saveFactor } from '../store/factors.js'
+import { updateSession } from '../store/sessions.js'
+import type { AccountRow, Db, FactorRow } from '../store/tables.js'
+import { deleteToken, findTokenRow, insertToken } from '../store/tokens.js'
+import { CHALLENGE_LIFETIME_MS, FACTOR_METHODS, type FactorMethod, type SentMethod } from './challenge.js'
+import { createBackupCodes, createSentCode, createTotp, findTotpStep, isSentCode, readCode, type SentCode, type TotpKey } from './codes.js'
+import { spendGuess, spendSend } from './limits.js'
+import { announceChange, noteChange, type Proven } from './manage.js'
+
+export interface TotpSetup {
+  /** In base 32, for typing into an app. */
+  secret: string
+  uri: string
+  qrSvg: string
+}
+
+type Pending = { key: TotpKey } | { sent: SentCode, to: string }
+
+const keyOf = (login: Login, method: FactorMethod): string => digest(`enrolment ${login.id} ${method}`)
+
+export async function setUpTotp (context: Context, login: Login, { password }: Proven = {}): Promise<TotpSetup> {
+  const account = await proveOwner(context, login, password)
+  const { uri, ...key } = createTotp(context, account.email ?? account.id)
+  await savePending(context, login, 'totp', { key })
+  return { secret: key.secret, uri, qrSvg: renderSVG(uri, { border: 4 }) }
+}
+
+export async function setUpEmail (context: Context, login: Login, { password }: Proven = {}): Promise<void> {
+  const { email } = await proveOwner(context, login, password)
+  if (email === null) throw new NoEmailError()
+  await sendFirstCode(context, login, 'email', email)
+}
+
+export async function setUpSms (context: Context, login: Login, input: Proven & { phone: string }): Promise<void> {
+  const phone = normalizePhone(input.phone, context.settings.mfa.defaultCountry)
+  await proveOwner(context, login, input.password)
+  await sendFirstCode(context, login, 'sms', phone)
+}
+
+/** Gives new backup codes in place of any earlier ones. The first factor also ends the logins that were made without one. */
+export async function confirmMethod (context: Context, login: Login, input: { method: FactorMethod, code: string }): Promise<{ backupCodes: string[] }> {
+  const method = checkChoice('method', input.method, FACTOR_METHODS)
+  const code = readCode(input.code)
+  const { account: seen } = await readActing(context, login)
+  const refund = await spendGuess(context, seen.id)
+  // Checked once before the slow hashing of backup codes, and again under the lock.
+  await toFactor(context, context.db, login, seen, method, code)
+  const { codes, rows } = await createBackupCodes(context, seen.id)
+
+  await refund()
+  await withActing(context, login, async (db, { account, session }) => {
+    const factor = await toFactor(context, db, login, account, method, code)
+    if ((await listFactors(db, account.id)).length === 0) await endLogins(db, account, session.id)
+    await deleteToken(db, keyOf(login, method))
+    await saveFactor(db, factor)
+    await replaceBackupCodes(db, account.id, rows)
+    await updateSession(db, session.id, { second_factor_at: Date.now() })
+    await noteChange(db, account, 'mfa-enabled', sourceOf(login), { method })
+  })
+  announceChange(context, seen)
+  return { backupCodes: codes }
+}
+
+// Otherwise whoever registered another person's address could leave a factor behind that locks its owner out.
+async function proveOwner (context: Context, login: Login, password: unknown): Promise<AccountRow> {
+  const { account } = await proveIdentity(context, login, password)
+  if (isUnconfirmed(account)) throw new NoEmailError()
+  return account
+}
+
+async function sendFirstCode (context: Context, login: Login, method: SentMethod, to: string): Promise<void> {
+  await spendSend(context, login.account.id, method === 'sms' ? to : null)
+  const { code, sent } = createSentCode(context, keyOf(login, method))
+  await savePending(context, login, method, { sent, to })
+  await deliver(context, login.account.id, { kind: 'mfa-code', channel: method, to, code })
+}
+
+function savePending (context: Context, login: Login, method: FactorMethod, pending: Pending): Promise<void> {
+  const hash = keyOf(login, method)
+  return withActing(context, login, async (db, { account, session }) => {
+    const data = context.cipher.seal(JSON.stringify(pending), hash)
+    await deleteToken(db, hash)
+    await insertToken(db, { hash, purpose: 'enrolment', account_id: account.id, session_id: session.id, data, used_at: null, expires_at: Date.now() + CHALLENGE_LIFETIME_MS })
+  })
+}
+
+async function toFactor (context: Context, db: Db, login: Login, account: AccountRow, method: FactorMethod, code: string): Promise<FactorRow> {
+  const token = await findTokenRow(db, 'enrolment', keyOf(login, method), Date.now())
+  if (token === undefined) throw new NoEnrolmentError(method)
+  const pending: Pending = JSON.parse(context.cipher.open(token.data!, token.hash))
+  const factor: FactorRow = { account_id: account.id, method, sealed: null, last_step: null, phone: null, created_at: Date.now() }
+
+  if ('key' in pending) {
+    const step = findTotpStep(pending.key, code, context.settings.mfa.totpWindow)
+    if (step !== undefined) return { ...factor, sealed: context.cipher.seal(JSON.stringify(pending.key), account.id), last_step: step }
+  } else if (isSentCode(context, pending.sent, token.hash, code)) {
+    return { ...factor, phone: method === 'sms' ? pending.to : null }
+  }
+  throw new WrongCodeError()
+}

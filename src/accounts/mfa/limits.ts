@@ -1,0 +1,18 @@
+import type { Context } from '../context.js'
+
+/** Per account, so that spreading guesses over challenges, methods or nodes gains nothing. Call the result if the guess was right. */
+export async function spendGuess ({ limiter }: Context, accountId: string): Promise<() => Promise<void>> {
+  await limiter.spend('codeGuesses', accountId)
+  await limiter.spend('codeGuessesPerDay', accountId)
+  return async () => {
+    await limiter.refund('codeGuesses', accountId)
+    await limiter.refund('codeGuessesPerDay', accountId)
+  }
+}
+
+/** Texts are counted per number too, or many accounts could run up a bill on one phone. */
+export async function spendSend ({ limiter }: Context, accountId: string, phone: string | null): Promise<void> {
+  await limiter.spend('codeSends', accountId)
+  await limiter.spend('smsPerDay', phone && accountId)
+  await limiter.spend('smsPerDay', phone)
+}

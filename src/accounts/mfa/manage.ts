@@ -1,0 +1,83 @@
+// Shows an account's second factors, and takes them away.
+import { record, type ActivityType, type Source } from '../activity/log.js'
+import { administer, refuseOwnAccount, requireAccount } from '../admin/authority.js'
+import type { Context } from '../context.js'
+import { MethodNotEnabledError } from '../errors.js'
+import { checkChoice } from '../inputs/fields.js'
+import { proveIdentity, withActing } from '../logins/acting.js'
+import { endLogins } from '../logins/ending.js'
+import { sourceOf, type Login } from '../logins/login.js'
+import { dispatch } from '../messages/delivery.js'
+import { deleteFactor, listBackupCodes, listFactors, replaceBackupCodes } from '../store/factors.js'
+import type { AccountRow, Db } from '../store/tables.js'
+import { deleteTokens } from '../store/tokens.js'
+import { FACTOR_METHODS, type FactorMethod } from './challenge.js'
+import { createBackupCodes } from './codes.js'
+
+export interface Proven {
+  /** Left out if the account has none. */
+  password?: string | undefined
+}
+
+export interface MfaStatus {
+  /** `contact` is a masked address or number. */
+  methods: { method: FactorMethod, contact: string | null, createdAt: Date }[]
+  backupCodesLeft: number
+}
+
+export async function readStatus (context: Context, accountId: string): Promise<MfaStatus> {
+  const { id, email } = await requireAccount(context, accountId)
+  const methods = (await listFactors(context.db, id)).map(({ method, phone, created_at: createdAt }) => ({
+    method,
+    contact: method === 'email' ? email!.replace(/^(.)[^@]*/u, '$1***') : phone && `+***${phone.slice(-2)}`,
+    createdAt: new Date(createdAt)
+  }))
+  return { methods, backupCodesLeft: (await listBackupCodes(context.db, id)).length }
+}
+
+export async function disableMethod (context: Context, login: Login, input: Proven & { method: FactorMethod }): Promise<void> {
+  const method = checkChoice('method', input.method, FACTOR_METHODS)
+  const { account } = await proveIdentity(context, login, input.password)
+  await withActing(context, login, async (db) => {
+    const factors = await listFactors(db, account.id)
+    if (!factors.some((factor) => factor.method === method)) throw new MethodNotEnabledError(method)
+    await deleteFactor(db, account.id, method)
+    if (factors.length === 1) await replaceBackupCodes(db, account.id, [])
+    await noteChange(db, account, 'mfa-disabled', sourceOf(login), { method })
+  })
+  announceChange(context, account)
+}
+
+export async function renewBackupCodes (context: Context, login: Login, { password }: Proven = {}): Promise<{ backupCodes: string[] }> {
+  const { account } = await proveIdentity(context, login, password)
+  await context.limiter.spend('backupCodeSets', account.id)
+  const { codes, rows } = await createBackupCodes(context, account.id)
+  await withActing(context, login, async (db) => {
+    if ((await listFactors(db, account.id)).length === 0) throw new MethodNotEnabledError('any method')
+    await replaceBackupCodes(db, account.id, rows)
+    await noteChange(db, account, 'backup-codes-renewed', sourceOf(login))
+  })
+  announceChange(context, account)
+  return { backupCodes: codes }
+}
+
+/** The lost device may be logged in, so the logins end too. */
+export async function resetMfa (context: Context, id: string, by?: Login): Promise<void> {
+  refuseOwnAccount(id, by)
+  announceChange(context, await administer(context, id, by, async (db, account, source) => {
+    for (const method of FACTOR_METHODS) await deleteFactor(db, id, method)
+    await replaceBackupCodes(db, id, [])
+    await noteChange(db, account, 'mfa-reset', source)
+    return endLogins(db, account)
+  }))
+}
+
+/** An open challenge may hold a code that went to a phone which has just been replaced, so each change ends them. */
+export async function noteChange (db: Db, account: AccountRow, type: ActivityType, source: Source, details?: object): Promise<void> {
+  await deleteTokens(db, account.id, ['mfa'])
+  await record(db, account.id, type, source, details)
+}
+
+export function announceChange (context: Context, account: AccountRow): void {
+  if (account.email_verified_at !== null) dispatch(context, account.id, { kind: 'mfa-changed', to: account.email! })
+}
