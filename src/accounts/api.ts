@@ -5,6 +5,7 @@ import type { Strategy } from '../core/strategy.js'
 import type { Account, AccountStatus } from './account.js'
 import type { ActivityEvent } from './activity/log.js'
 import type { AccountKey, AccountQuery, NewAccount } from './admin/directory.js'
+import type { LinkedIdentity } from './identities/link.js'
 import type { Client } from './inputs/client.js'
 import type { Page, PageRequest } from './inputs/fields.js'
 import type { SessionSummary } from './logins/ending.js'
@@ -62,6 +63,9 @@ export interface Accounts {
   changeEmail (login: Login, input: { email: string, password?: string | undefined }): Promise<void>
   confirmEmailChange (input: { token: string }, client?: Client): Promise<Account>
   deleteAccount (login: Login, input?: { password?: string | undefined }): Promise<void>
+  listIdentities (accountId: string): Promise<LinkedIdentity[]>
+  /** Ends the account's other logins. Refuses to remove its last way in. */
+  unlinkIdentity (login: Login, input: Proven & { provider: string }): Promise<void>
   /** Newest first. */
   listActivity (accountId: string, page?: PageRequest): Promise<Page<ActivityEvent>>
 
@@ -113,6 +117,8 @@ export interface SecondFactors {
   sendCode (input: { challenge: string, method: SentMethod }): Promise<void>
   /** Finishes a login without HTTP. In a handler, use the `'mfa'` strategy. */
   verify (input: Answer, client?: Client): Promise<Grant>
+  /** The challenge that a login through a provider has left in the session. */
+  pendingChallenge (request: FastifyRequest): Challenge | undefined
   startStepUp (login: Login): Promise<Challenge>
   /** Gives a new login in place of this, with a recent second factor. */
   stepUp (login: Login, input: Answer): Promise<Grant>

@@ -1,4 +1,5 @@
 import { UnauthorizedError } from '../core/errors.js'
+import { kBackend } from '../oauth/backend.js'
 import { toAccount } from './account.js'
 import { listActivity } from './activity/log.js'
 import * as actions from './admin/actions.js'
@@ -7,6 +8,7 @@ import { impersonate, stopImpersonating } from './admin/impersonation.js'
 import { addRole, removeRole, setRoles } from './admin/roles.js'
 import type { Accounts } from './api.js'
 import { createContext, type Context } from './context.js'
+import { listIdentities, unlinkIdentity } from './identities/link.js'
 import { listSessions, logOut, logOutElsewhere, logOutEverywhere, revokeRefreshToken, revokeSession } from './logins/ending.js'
 import { finishLogin, openLogin } from './logins/gate.js'
 import type { TokenGrant } from './logins/login.js'
@@ -16,7 +18,8 @@ import { admitByAnswer, sendCode, startStepUp, stepUp } from './mfa/answer.js'
 import { confirmMethod, setUpEmail, setUpSms, setUpTotp } from './mfa/enrolment.js'
 import { disableMethod, readStatus, renewBackupCodes, resetMfa } from './mfa/manage.js'
 import type { AccountsOptions } from './options.js'
-import { checkOrigin } from './passport/origin-check.js'
+import { findKeptChallenge } from './passport/kept-challenge.js'
+import { createOAuthBackend } from './passport/oauth-backend.js'
 import { createSecondFactorGuard } from './passport/second-factor-guard.js'
 import { Users } from './passport/users.js'
 import { findRefusal } from './passport/way-in.js'
@@ -36,8 +39,10 @@ export async function createAccounts (options: AccountsOptions): Promise<Account
   const context = createContext(options)
   await (context.settings.migrate ? migrate(context) : readVersion(context))
   const users = new Users()
+  const backend = createOAuthBackend(context, users)
 
   return {
+    ...{ [kBackend]: backend },
     plugin: createPlugin(context, users, createWaysIn(context, users)),
     admin: bind(context, {
       ...{ create: createAccount, find: findAccountBy, list: listAccounts, delete: actions.removeAccount, setRoles, addRole, removeRole, impersonate, resetMfa },
@@ -51,12 +56,13 @@ export async function createAccounts (options: AccountsOptions): Promise<Account
       ...bind(context, { status: readStatus, confirm: confirmMethod, disable: disableMethod, setUpTotp, setUpEmail, setUpSms, renewBackupCodes }),
       ...bind(context, { sendCode, startStepUp, stepUp }),
       verify: async (input, client) => openLogin(context, await admitByAnswer(context, input, client)),
+      pendingChallenge: findKeptChallenge,
       guard: (guardOptions) => createSecondFactorGuard(context, users, guardOptions)
     },
     storage: bind(context, { migrate, cleanUp, statistics, reencrypt, dropTables }),
 
     ...bind(context, { register, resendConfirmation, verifySessionToken, verifyAccessToken, resumeRemembered, refresh, revokeRefreshToken }),
-    ...bind(context, { logOut, logOutEverywhere, logOutElsewhere, listSessions, revokeSession, stopImpersonating, listActivity }),
+    ...bind(context, { logOut, logOutEverywhere, logOutElsewhere, listSessions, revokeSession, stopImpersonating, listActivity, listIdentities, unlinkIdentity }),
     ...bind(context, { verifyPassword, changePassword, requestPasswordReset, resetPassword, changeEmail, confirmEmailChange, deleteAccount }),
     confirmEmail: async (input, client) => toAccount(await confirmAddress(context, input, client)),
     confirmEmailAndLogIn: async (input, client) => finishLogin(context, await admitByConfirmation(context, input, client)),
@@ -70,7 +76,7 @@ export async function createAccounts (options: AccountsOptions): Promise<Account
     },
     refusalOf: findRefusal,
     defineWayIn: (name, identify) => defineWayIn(context, users, name, identify),
-    checkOrigin: async (request) => checkOrigin(context.settings, request)
+    checkOrigin: backend.checkOrigin
   }
 }
 

@@ -51,6 +51,8 @@ export const EmailTakenError = defineError('EmailTakenError', 'FPC_EMAIL_TAKEN',
   'That address belongs to another account.')
 export const UserIdTakenError = defineError('UserIdTakenError', 'FPC_USER_ID_TAKEN', 409,
   'That user id is linked to another account.')
+export const LastWayInError = defineError('LastWayInError', 'FPC_LAST_WAY_IN', 409,
+  'This is the only way to log in to the account. Add a password or another provider first.')
 export const NoEmailError = defineError('NoEmailError', 'FPC_NO_EMAIL', 409,
   'This needs an account with a confirmed address.')
 

@@ -1,4 +1,5 @@
 import type { Secret } from '../core/secrets.js'
+import type { Profile } from '../oauth/provider.js'
 import type { Account, AccountStatus } from './account.js'
 import type { Client } from './inputs/client.js'
 import type { Message } from './messages/message.js'
@@ -87,6 +88,8 @@ export interface Links {
 export interface NewUser {
   accountId: string
   email: string | null
+  /** For an account that a login through a provider creates. */
+  profile?: Profile
   /** The request, where there is one. */
   client: Client | undefined
 }

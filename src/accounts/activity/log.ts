@@ -10,7 +10,7 @@ export type ActivityType =
   | 'login' | 'login-failed' | 'logout' | 'session-revoked' | 'sessions-revoked' | 'token-reused'
   | 'password-changed' | 'password-check-failed' | 'password-reset-requested' | 'password-reset'
   | 'roles-changed' | 'status-changed' | 'deleted-account' | 'impersonation-started' | 'impersonation-ended' | 'send-failed'
-  | 'mfa-passed' | 'mfa-failed' | 'mfa-enabled' | 'mfa-disabled' | 'mfa-reset' | 'backup-codes-renewed'
+  | 'mfa-passed' | 'mfa-failed' | 'mfa-enabled' | 'mfa-disabled' | 'mfa-reset' | 'backup-codes-renewed' | 'identity-linked' | 'identity-unlinked'
 
 export interface ActivityEvent {
   id: string

@@ -1,8 +1,9 @@
 // What a method that acts for a logged-in user checks first. A `Login` is a snapshot, so each reads it again.
 import { UnauthorizedError } from '../../core/errors.js'
+import { isUnconfirmed } from '../account.js'
 import { record } from '../activity/log.js'
 import type { Context } from '../context.js'
-import { FreshLoginRequiredError, ImpersonationError, SecondFactorRequiredError, WrongPasswordError } from '../errors.js'
+import { FreshLoginRequiredError, ImpersonationError, NoEmailError, SecondFactorRequiredError, WrongPasswordError } from '../errors.js'
 import { isId } from '../inputs/fields.js'
 import { checkTypedPassword } from '../passwords/rules.js'
 import { findAccount, withAccountLocked } from '../store/accounts.js'
@@ -59,4 +60,11 @@ export async function proveIdentity (context: Context, login: Login, password: u
     throw new FreshLoginRequiredError()
   }
   return acting
+}
+
+/** Before adding a factor or a way in. Whoever registered another person's address must not leave one behind. */
+export async function proveConfirmedOwner (context: Context, login: Login, password: unknown): Promise<AccountRow> {
+  const { account } = await proveIdentity(context, login, password)
+  if (isUnconfirmed(account)) throw new NoEmailError()
+  return account
 }

@@ -1,11 +1,10 @@
 // A method waits as a token of the session that set it up, and becomes a factor only when a code confirms it.
 import { renderSVG } from 'uqr'
-import { isUnconfirmed } from '../account.js'
 import type { Context } from '../context.js'
 import { NoEmailError, NoEnrolmentError, WrongCodeError } from '../errors.js'
 import { checkChoice } from '../inputs/fields.js'
 import { normalizePhone } from '../inputs/phone-number.js'
-import { proveIdentity, readActing, withActing } from '../logins/acting.js'
+import { proveConfirmedOwner, readActing, withActing } from '../logins/acting.js'
 import { endLogins } from '../logins/ending.js'
 import { sourceOf, type Login } from '../logins/login.js'
 import { deliver } from '../messages/delivery.js'
@@ -31,21 +30,21 @@ type Pending = { key: TotpKey } | { sent: SentCode, to: string }
 const keyOf = (login: Login, method: FactorMethod): string => digest(`enrolment ${login.id} ${method}`)
 
 export async function setUpTotp (context: Context, login: Login, { password }: Proven = {}): Promise<TotpSetup> {
-  const account = await proveOwner(context, login, password)
+  const account = await proveConfirmedOwner(context, login, password)
   const { uri, ...key } = createTotp(context, account.email ?? account.id)
   await savePending(context, login, 'totp', { key })
   return { secret: key.secret, uri, qrSvg: renderSVG(uri, { border: 4 }) }
 }
 
 export async function setUpEmail (context: Context, login: Login, { password }: Proven = {}): Promise<void> {
-  const { email } = await proveOwner(context, login, password)
+  const { email } = await proveConfirmedOwner(context, login, password)
   if (email === null) throw new NoEmailError()
   await sendFirstCode(context, login, 'email', email)
 }
 
 export async function setUpSms (context: Context, login: Login, input: Proven & { phone: string }): Promise<void> {
   const phone = normalizePhone(input.phone, context.settings.mfa.defaultCountry)
-  await proveOwner(context, login, input.password)
+  await proveConfirmedOwner(context, login, input.password)
   await sendFirstCode(context, login, 'sms', phone)
 }
 
@@ -71,13 +70,6 @@ export async function confirmMethod (context: Context, login: Login, input: { me
   })
   announceChange(context, seen)
   return { backupCodes: codes }
-}
-
-// Otherwise whoever registered another person's address could leave a factor behind that locks its owner out.
-async function proveOwner (context: Context, login: Login, password: unknown): Promise<AccountRow> {
-  const { account } = await proveIdentity(context, login, password)
-  if (isUnconfirmed(account)) throw new NoEmailError()
-  return account
 }
 
 async function sendFirstCode (context: Context, login: Login, method: SentMethod, to: string): Promise<void> {

@@ -44,7 +44,7 @@ export class AccountSessionManager extends SessionManager {
 
   override async logIn (request: FastifyRequest, user: unknown, options: AuthenticateOptions = {}): Promise<void> {
     // This user has a login already. An access token in particular must not become a session that outlives it.
-    if (this.users.logins.has(user as object)) return
+    if (this.users.logins.has(user as object) || this.users.linked.has(user as object)) return
     this.requireSession(request)
     const admission = this.users.takeAdmission(user)
     if (admission === undefined) {

@@ -6,6 +6,8 @@ import type { CarriedLogin, Login } from '../logins/login.js'
 export class Users {
   readonly logins = new WeakMap<object, CarriedLogin>()
   readonly admissions = new WeakMap<object, Admission>()
+  /** Users who have just linked a provider. That opens no login. */
+  readonly linked = new WeakSet<object>()
 
   loginOf (user: unknown): Login {
     const login = this.logins.get(user as object)

@@ -65,7 +65,7 @@ export function enter (users: Users, { request, reply, plan: { authenticator: { 
 
 export function toRefusal (error: CodedError, challenge?: Challenge): Refusal {
   const { code, message, retryAfter } = error
-  const refusal: Refusal = { code: String(code), message, ...retryAfter && { retryAfter }, ...challenge ?? {} }
+  const refusal: Refusal = Object.assign({ code: String(code), message }, retryAfter ? { retryAfter } : {}, challenge)
   errorsOfRefusals.set(refusal, error)
   return refusal
 }

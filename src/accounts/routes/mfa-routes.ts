@@ -1,9 +1,11 @@
+import { NotFoundError } from '../errors.js'
+import { LONGEST_PHONE_INPUT } from '../inputs/phone-number.js'
 import { sendCode, startStepUp, stepUp, type Answer } from '../mfa/answer.js'
 import { FACTOR_METHODS, MFA_METHODS, SENT_METHODS, type FactorMethod, type SentMethod } from '../mfa/challenge.js'
 import { LONGEST_CODE_INPUT } from '../mfa/codes.js'
 import { confirmMethod, setUpEmail, setUpSms, setUpTotp } from '../mfa/enrolment.js'
 import { disableMethod, readStatus, renewBackupCodes, resetMfa, type Proven } from '../mfa/manage.js'
-import { LONGEST_PHONE_INPUT } from '../inputs/phone-number.js'
+import { findKeptChallenge } from '../passport/kept-challenge.js'
 import { adminRoute } from './admin-routes.js'
 import { admit, present } from './admit.js'
 import { route, type Route } from './route.js'
@@ -41,6 +43,13 @@ export const mfaRoutes = {
     input: answer,
     replies: { 200: grant },
     handle: (call) => admit(call, call.waysIn.mfa)
+  }),
+  mfaPendingChallenge: route({
+    method: 'GET',
+    url: '/mfa/challenge',
+    summary: 'The challenge that a login through a provider has left',
+    replies: { 200: challenge },
+    handle: async ({ request }) => findKeptChallenge(request) ?? Promise.reject(new NotFoundError('challenge'))
   }),
   mfaStatus: route({
     method: 'GET',

@@ -2,6 +2,7 @@
 import { listActivity } from '../activity/log.js'
 import { stopImpersonating } from '../admin/impersonation.js'
 import { WrongPasswordError } from '../errors.js'
+import { listIdentities } from '../identities/link.js'
 import type { PageRequest } from '../inputs/fields.js'
 import { listSessions, logOutElsewhere, logOutEverywhere, revokeSession } from '../logins/ending.js'
 import { changePassword, verifyPassword, type PasswordChange } from '../passwords/change.js'
@@ -9,7 +10,7 @@ import { changeEmail } from '../profile/change-email.js'
 import { deleteAccount } from '../profile/delete-account.js'
 import { present } from './admit.js'
 import { route } from './route.js'
-import { accepted, accountFields, activity, described, done, email, flag, grant, object, paging, password, sessions, textOrNull } from './schemas.js'
+import { accepted, accountFields, activity, described, done, email, flag, grant, listOf, object, paging, password, sessions, text, textOrNull, time } from './schemas.js'
 
 export const userRoutes = {
   me: route({
@@ -89,6 +90,14 @@ export const userRoutes = {
     input: object({}, { password }),
     replies: { 200: done },
     handle: ({ context, login, input }) => deleteAccount(context, login, input)
+  }),
+  listIdentities: route({
+    method: 'GET',
+    url: '/identities',
+    summary: 'The providers that are linked to the account',
+    needs: 'user',
+    replies: { 200: described('The identities', object({ items: listOf(object({ provider: text, subject: text, createdAt: time })) })) },
+    handle: async ({ context, login }) => ({ items: await listIdentities(context, login.account.id) })
   }),
   activity: route<PageRequest>({
     method: 'GET',

@@ -95,4 +95,17 @@ async function addSecondFactors ({ db: { schema }, prefix }: Store): Promise<voi
     .execute()
 }
 
-export const MIGRATIONS: readonly ((store: Store) => Promise<void>)[] = [addAccounts, addSecondFactors]
+async function addIdentities ({ db: { schema }, prefix }: Store): Promise<void> {
+  await schema.createTable('identities')
+    .addColumn('provider', 'text', required)
+    .addColumn('subject', 'text', required)
+    .addColumn('account_id', 'text', owner)
+    .addColumn('sealed', 'text')
+    .addColumn('leased_until', 'bigint', required)
+    .addColumn('created_at', 'bigint', required)
+    .addPrimaryKeyConstraint(`${prefix}identities_pkey`, ['provider', 'subject'])
+    .addUniqueConstraint(`${prefix}identities_account_id`, ['account_id', 'provider'])
+    .execute()
+}
+
+export const MIGRATIONS: readonly ((store: Store) => Promise<void>)[] = [addAccounts, addSecondFactors, addIdentities]

@@ -1,7 +1,7 @@
 // The tables with an encrypted column, for re-encrypting it under a new secret.
 import type { Db } from './tables.js'
 
-export const SEALED_TABLES = ['factors'] as const
+export const SEALED_TABLES = ['factors', 'identities'] as const
 type SealedTable = typeof SEALED_TABLES[number]
 
 const BATCH = 200

@@ -38,7 +38,7 @@ export interface SessionRow {
   expires_at: number
 }
 
-export type TokenPurpose = 'confirm-email' | 'change-email' | 'reset-password' | 'refresh' | 'remember' | 'mfa' | 'enrolment'
+export type TokenPurpose = 'confirm-email' | 'change-email' | 'reset-password' | 'refresh' | 'remember' | 'mfa' | 'enrolment' | 'link'
 
 export interface TokenRow {
   hash: string
@@ -68,6 +68,18 @@ export interface BackupCodeRow {
   salt: string
 }
 
+/** An account's identity at a provider. */
+export interface IdentityRow {
+  provider: string
+  subject: string
+  account_id: string
+  /** The provider's tokens, encrypted. */
+  sealed: string | null
+  /** Until then, one node alone may refresh them. */
+  leased_until: number
+  created_at: number
+}
+
 interface ActivityTable {
   id: Generated<number>
   account_id: string
@@ -90,6 +102,7 @@ export interface Tables {
   tokens: TokenRow
   factors: FactorRow
   backup_codes: BackupCodeRow
+  identities: IdentityRow
   activity: ActivityTable
   limits: { key: string, points: number, expires_at: number }
 }
@@ -97,5 +110,5 @@ export interface Tables {
 export type Db = Kysely<Tables>
 
 /** The tables whose rows belong to an account, each before those that it refers to. */
-export const OWNED_TABLES = ['tokens', 'sessions', 'factors', 'backup_codes', 'activity'] as const
+export const OWNED_TABLES = ['tokens', 'sessions', 'factors', 'backup_codes', 'identities', 'activity'] as const
 export const TABLES = [...OWNED_TABLES, 'accounts', 'limits', 'schema'] as const

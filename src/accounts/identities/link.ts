@@ -1,0 +1,77 @@
+// Adds a provider's identity to an account that is logged in, and takes one away.
+import { refused } from '../../oauth/errors.js'
+import type { Identity } from '../../oauth/flow/grants.js'
+import { toAccount, type Account } from '../account.js'
+import { record } from '../activity/log.js'
+import { requireAccount } from '../admin/authority.js'
+import type { Context } from '../context.js'
+import { LastWayInError, NotFoundError } from '../errors.js'
+import type { Client } from '../inputs/client.js'
+import { proveConfirmedOwner, proveIdentity, withActing } from '../logins/acting.js'
+import { endLogins } from '../logins/ending.js'
+import { sourceOf, type Login } from '../logins/login.js'
+import { isLive } from '../logins/resume.js'
+import type { Proven } from '../mfa/manage.js'
+import { issueToken, withTokenLocked } from '../secrets/random-tokens.js'
+import { deleteIdentity, findIdentity, insertIdentity, listIdentityRows } from '../store/identities.js'
+import { findSessionRow } from '../store/sessions.js'
+import type { AccountRow, Db } from '../store/tables.js'
+import { deleteToken } from '../store/tokens.js'
+import { keepTokens } from './vault.js'
+
+export interface LinkedIdentity {
+  provider: string
+  /** The provider's id of the user. */
+  subject: string
+  createdAt: Date
+}
+
+const TICKET_LIFETIME_MS = 10 * 60_000
+
+export async function listIdentities (context: Context, accountId: string): Promise<LinkedIdentity[]> {
+  const rows = await listIdentityRows(context.db, (await requireAccount(context, accountId)).id)
+  return rows.map(({ provider, subject, created_at: createdAt }) => ({ provider, subject, createdAt: new Date(createdAt) }))
+}
+
+export async function beginLink (context: Context, login: Login, provider: string, password: unknown): Promise<string> {
+  await proveConfirmedOwner(context, login, password)
+  return withActing(context, login, (db, { account, session }) =>
+    issueToken(db, { purpose: 'link', account_id: account.id, session_id: session.id, data: provider, expires_at: Date.now() + TICKET_LIFETIME_MS }))
+}
+
+/** The ticket ends with the login that asked for it. */
+export async function finishLink (context: Context, identity: Identity, ticket: string, client: Client): Promise<Account> {
+  const linked = await withTokenLocked(context.db, 'link', ticket, async (db, token, account) => {
+    const session = await findSessionRow(db, 'id', token.session_id!)
+    if (token.data !== identity.profile.provider || session === undefined || !isLive(context, session)) return undefined
+    await deleteToken(db, token.hash)
+    await attachIdentity(context, db, account, identity, client)
+    return toAccount(account)
+  })
+  if (linked === undefined) throw refused('invalid_state')
+  return linked
+}
+
+/** Linking an identity that the account has already only renews its tokens. The caller holds the lock. */
+export async function attachIdentity (context: Context, db: Db, account: AccountRow, identity: Identity, client: Client): Promise<void> {
+  const { provider, id: subject } = identity.profile
+  if (await insertIdentity(db, { provider, subject, account_id: account.id, sealed: null, leased_until: 0, created_at: Date.now() })) {
+    await record(db, account.id, 'identity-linked', { client }, { provider })
+  }
+  const row = await findIdentity(db, provider, 'subject', subject)
+  if (row?.account_id !== account.id) throw refused('identity_taken')
+  await keepTokens(context, db, row, identity)
+}
+
+/** Other logins end too, since whoever holds that identity may have made one. */
+export async function unlinkIdentity (context: Context, login: Login, { provider, password }: Proven & { provider: string }): Promise<void> {
+  await proveIdentity(context, login, password)
+  await withActing(context, login, async (db, { account, session }) => {
+    const rows = await listIdentityRows(db, account.id)
+    if (!rows.some((row) => row.provider === provider)) throw new NotFoundError('linked provider')
+    if (rows.length === 1 && (account.email === null || account.password_hash === null)) throw new LastWayInError()
+    await deleteIdentity(db, account.id, provider)
+    await endLogins(db, account, session.id)
+    await record(db, account.id, 'identity-unlinked', sourceOf(login), { provider })
+  })
+}

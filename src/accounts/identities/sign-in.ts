@@ -1,0 +1,83 @@
+// Finds or creates the account of a provider's identity. The key is the provider and the subject, never an address.
+import type { SignInRules } from '../../oauth/backend.js'
+import { OAuthRefusedError, refused } from '../../oauth/errors.js'
+import type { Identity } from '../../oauth/flow/grants.js'
+import type { Context } from '../context.js'
+import { AccountBlockedError, InvalidCredentialsError, UserIdTakenError } from '../errors.js'
+import type { Client } from '../inputs/client.js'
+import { normalizeEmail } from '../inputs/email-address.js'
+import { passGate, type Admission } from '../logins/gate.js'
+import type { Challenge } from '../mfa/challenge.js'
+import { addAccount } from '../registration/new-account.js'
+import { findAccount, withAccountLocked } from '../store/accounts.js'
+import { listFactors } from '../store/factors.js'
+import { findIdentity } from '../store/identities.js'
+import type { AccountRow } from '../store/tables.js'
+import { attachIdentity } from './link.js'
+import { keepTokens } from './vault.js'
+
+export async function admitByIdentity (context: Context, identity: Identity, rules: SignInRules, client: Client): Promise<Admission | Challenge> {
+  const account = await findLinked(context, identity) ?? await linkOrCreate(context, identity, rules, client).catch(async (error) => {
+    // Two tabs can finish a first login at once.
+    const lostRace = error instanceof OAuthRefusedError || error instanceof UserIdTakenError
+    const winner = lostRace ? await findLinked(context, identity) : undefined
+    if (winner === undefined) throw error
+    return winner
+  })
+  const proof = { account, method: `oauth:${identity.profile.provider}`, mode: 'cookie', remember: rules.remember, client } as const
+  return passGate(context, proof, rules).catch((error) => {
+    throw error instanceof AccountBlockedError || error instanceof InvalidCredentialsError ? refused('account_blocked') : error
+  })
+}
+
+async function findLinked (context: Context, identity: Identity): Promise<AccountRow | undefined> {
+  const { provider, id } = identity.profile
+  const seen = await findIdentity(context.db, provider, 'subject', id)
+  return seen && withAccountLocked(context.db, seen.account_id, async (db, account) => {
+    const row = await findIdentity(db, provider, 'subject', id)
+    if (row === undefined || row.account_id !== account?.id) return undefined
+    await keepTokens(context, db, row, identity)
+    return account
+  })
+}
+
+async function linkOrCreate (context: Context, identity: Identity, rules: SignInRules, client: Client): Promise<AccountRow> {
+  const { profile } = identity
+  const email = readAddress(profile.email)
+  const holder = email === null ? undefined : await findAccount(context.db, 'email', email)
+
+  if (holder !== undefined) {
+    // Folding can make two mailboxes one address here, and the provider has verified only the one that it named.
+    if (!rules.linkByEmail || !isVouchedFor(identity, email)) throw refused('email_taken')
+    return withAccountLocked(context.db, holder.id, async (db, account) => {
+      // A way in must not be added to an account with a second factor by someone who has shown only its mailbox.
+      const isOpen = account?.email === email && account.email_verified_at !== null && account.status === 'normal' && (await listFactors(db, account.id)).length === 0
+      if (!isOpen) throw refused('email_taken')
+      await attachIdentity(context, db, account, identity, client)
+      return account
+    })
+  }
+
+  if (!rules.signUp) throw refused('user_refused')
+  // An address that nobody has verified is not stored, or its claimant could keep it from its owner.
+  const fields = isVouchedFor(identity, email) ? { email, email_verified_at: Date.now() } : {}
+  const created = await addAccount(context, fields, { client }, async (db, account) => {
+    await attachIdentity(context, db, account, identity, client)
+    return account
+  }, { profile })
+  if (created === undefined) throw email !== null && await findAccount(context.db, 'email', email) ? refused('email_taken') : new UserIdTakenError()
+  return created
+}
+
+function isVouchedFor ({ profile }: Identity, email: string | null): boolean {
+  const localPart = (address: string): string => address.slice(0, address.lastIndexOf('@')).replace(/[A-Z]/g, (letter) => letter.toLowerCase())
+  return profile.emailVerified && email !== null && localPart(profile.email!.trim()) === localPart(email)
+}
+
+function readAddress (input: string | undefined): string | null {
+  try {
+    return normalizeEmail(input)
+  } catch {
+    return null
+  }
+}

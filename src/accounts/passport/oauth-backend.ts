@@ -1,0 +1,33 @@
+import type { Backend } from '../../oauth/backend.js'
+import type { Context } from '../context.js'
+import { MfaRequiredError } from '../errors.js'
+import { beginLink, finishLink, unlinkIdentity } from '../identities/link.js'
+import { admitByIdentity } from '../identities/sign-in.js'
+import { createVault } from '../identities/vault.js'
+import type { Challenge } from '../mfa/challenge.js'
+import { digest } from '../secrets/random-tokens.js'
+import { addPoint } from '../store/limits.js'
+import { keepChallenge } from './kept-challenge.js'
+import { checkOrigin } from './origin-check.js'
+import type { Users } from './users.js'
+import { enter, toRefusal } from './way-in.js'
+
+export function createOAuthBackend (context: Context, users: Users): Backend {
+  return {
+    claimState: async (state, expiresAt) => (await addPoint(context.db, `oauthState:${digest(state)}`, Date.now(), Math.ceil(expiresAt))).points === 1,
+    async signIn (identity, run, rules) {
+      const passed = await admitByIdentity(context, identity, rules, run.request)
+      return 'challenge' in passed ? { refusal: toRefusal(new MfaRequiredError(), passed) } : { user: enter(users, run, passed) }
+    },
+    beginLink: async (user, provider, password) => beginLink(context, users.loginOf(user), provider, password),
+    async link (identity, { request }, ticket) {
+      const user = await finishLink(context, identity, ticket, request)
+      users.linked.add(user)
+      return { user, linked: true }
+    },
+    unlink: async (user, provider, password) => unlinkIdentity(context, users.loginOf(user), { provider, password: password as string | undefined }),
+    vaultOf: (accountId, provider) => createVault(context, accountId, provider),
+    keepChallenge: (request, refusal) => keepChallenge(request, refusal as Challenge),
+    checkOrigin: async (request) => checkOrigin(context.settings, request)
+  }
+}

@@ -1,0 +1,31 @@
+// What /accounts does for a login through a provider. It is declared here so that imports point one way.
+import type { FastifyRequest } from 'fastify'
+import type { Run } from '../core/run.js'
+import type { Identity } from './flow/grants.js'
+import type { Vault } from './tokens/vault.js'
+
+export const kBackend = Symbol('oauth backend')
+
+export interface SignInRules {
+  skipMfa: boolean
+  linkByEmail: boolean
+  signUp: boolean
+  remember: boolean
+}
+
+/** A refusal here holds a challenge for a second factor. Any other is thrown. */
+export type Found = { user: unknown, linked?: boolean } | { refusal: object }
+
+export interface Backend {
+  /** `true` for the first caller alone. */
+  claimState: (state: string, expiresAt: number) => Promise<boolean>
+  signIn: (identity: Identity, run: Run, rules: SignInRules) => Promise<Found>
+  /** Takes fresh proof of identity, and gives the ticket that `link` needs. */
+  beginLink: (user: unknown, provider: string, password: unknown) => Promise<string>
+  link: (identity: Identity, run: Run, ticket: string) => Promise<Found>
+  unlink: (user: unknown, provider: string, password: unknown) => Promise<void>
+  vaultOf: (accountId: string, provider: string) => Vault
+  /** Leaves the challenge of a refusal where the application's page for second factors finds it. */
+  keepChallenge: (request: FastifyRequest, refusal: object) => void
+  checkOrigin: (request: FastifyRequest) => Promise<void>
+}

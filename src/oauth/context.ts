@@ -1,0 +1,94 @@
+// One registration of the plugin, with the difference between `verify` and `accounts` settled.
+import type { FastifyRequest } from 'fastify'
+import type { Authenticator } from '../core/authenticator.js'
+import { InvalidOptionError } from '../core/errors.js'
+import { checkBaseUrl } from '../core/options.js'
+import type { Run } from '../core/run.js'
+import { createCipher } from '../core/secrets.js'
+import { kBackend, type Backend, type Found } from './backend.js'
+import { refused, UnknownProviderError } from './errors.js'
+import { createConnector, type Connection } from './flow/connection.js'
+import type { Identity } from './flow/grants.js'
+import { createPendingLogins, type PendingLogin, type PendingLogins } from './flow/pending-logins.js'
+import type { OAuthLoginOptions } from './options.js'
+import type { Provider } from './provider.js'
+import { Recent } from './recent.js'
+import { sessionVault, storeVault, type Vault } from './tokens/vault.js'
+
+interface Users {
+  claimState: Backend['claimState']
+  findUser: (identity: Identity, run: Run, pending: PendingLogin) => Promise<Found>
+  /** `undefined` if no tokens are kept. */
+  vaultOf: (user: unknown, provider: string, request: FastifyRequest | undefined) => Vault | undefined
+}
+
+export interface Context extends Users {
+  passport: Authenticator
+  baseUrl: string
+  /** The routes' whole prefix. */
+  prefix: string
+  timeout: number
+  refreshMargin: number
+  backend: Backend | undefined
+  pendingLogins: PendingLogins
+  providerOf: (name: string) => Provider
+  connectTo: (name: string) => Promise<Connection>
+}
+
+const MOST_USED_STATES = 50_000
+
+export function createContext (options: OAuthLoginOptions, prefix: string): Context {
+  const { passport, providers, accounts, timeout = 10_000, refreshMargin = 60 } = options
+  const baseUrl = checkBaseUrl(options.baseUrl)
+  const backend = accounts && Reflect.get(accounts, kBackend) as Backend
+  const connectors = new Map(providers.map((provider) => [provider.name, createConnector(provider, timeout)]))
+
+  return {
+    ...{ passport, baseUrl, prefix, timeout, refreshMargin, backend },
+    ...backend === undefined ? ownUsers(options) : accountUsers(backend, options),
+    pendingLogins: createPendingLogins(baseUrl),
+    connectTo: (name) => connectors.get(name)!(),
+    providerOf (name) {
+      const provider = providers.find((each) => each.name === name)
+      if (provider === undefined) throw new UnknownProviderError(name, [...connectors.keys()].join(', '))
+      return provider
+    }
+  }
+}
+
+function ownUsers ({ passport, verify, tokenStore, secret, getUserId = (user) => user.id }: OAuthLoginOptions): Users {
+  const cipher = secret === undefined ? undefined : createCipher(secret)
+  const usedStates = new Recent<true>(MOST_USED_STATES)
+  return {
+    async claimState (state, expiresAt) {
+      if (usedStates.get(state)) return false
+      usedStates.set(state, true, expiresAt)
+      return true
+    },
+    async findUser (identity, { request }) {
+      const user = await verify!({ ...identity, request })
+      if (!user) throw refused('user_refused')
+      return { user }
+    },
+    vaultOf (user, provider, request) {
+      if (tokenStore === false) return undefined
+      const id: unknown = getUserId(user)
+      // With no id, every user would share one key in the store. A session has only its own user.
+      if (tokenStore && !['string', 'number', 'bigint'].includes(typeof id)) throw new InvalidOptionError('getUserId', 'a function that gives the user\'s id as text or a number, since users have no such "id"')
+      if (tokenStore) return storeVault(tokenStore, cipher!, String(id), provider)
+      if (request === undefined) throw new InvalidOptionError('tokenStore', 'given to reach a user\'s tokens without their request')
+      return sessionVault(request, passport.settings.sessionName, cipher, String(id), provider)
+    }
+  }
+}
+
+function accountUsers (backend: Backend, { signUp = true, linkByEmail = false, skipMfa = false }: OAuthLoginOptions): Users {
+  const covers = (choice: boolean | readonly string[], { profile }: Identity): boolean => typeof choice === 'boolean' ? choice : choice.includes(profile.provider)
+  return {
+    claimState: backend.claimState,
+    findUser: (identity, run, { linkTicket, remember }) => linkTicket === undefined
+      ? backend.signIn(identity, run, { signUp, linkByEmail: covers(linkByEmail, identity), skipMfa: covers(skipMfa, identity), remember: remember === true })
+      : backend.link(identity, run, linkTicket),
+    vaultOf: (user, provider) => backend.vaultOf(String((user as { id?: unknown }).id), provider)
+  }
+}

@@ -1,0 +1,32 @@
+import { defineError } from '../core/errors.js'
+
+export const ProviderUnavailableError = defineError('ProviderUnavailableError', 'FPC_PROVIDER_UNAVAILABLE', 502,
+  'The provider "%s" is not available: %s.')
+export const ProviderError = defineError('ProviderError', 'FPC_PROVIDER_ERROR', 502,
+  'The provider "%s" answered with an error: %s.')
+export const ProviderLoginRequiredError = defineError('ProviderLoginRequiredError', 'FPC_PROVIDER_LOGIN_REQUIRED', 401,
+  'There is no valid token for "%s". Log in with it again.')
+export const UnknownProviderError = defineError('UnknownProviderError', 'FPC_UNKNOWN_PROVIDER', 500,
+  'There is no provider "%s". The providers are: %s.')
+export const TokensTooLargeError = defineError('TokensTooLargeError', 'FPC_TOKENS_TOO_LARGE', 500,
+  'The tokens from "%s" would make the session cookie %d bytes, and browsers drop one over 4096. Give oauthLogin a "tokenStore", or false to keep no tokens.')
+export const OAuthRefusedError = defineError('OAuthRefusedError', 'FPC_OAUTH_REFUSED', 401,
+  'The login was refused: %s.')
+
+const REASONS = {
+  access_denied: 'it was cancelled',
+  invalid_state: 'it has expired, has been used, or was begun in another browser',
+  invalid_identity: 'the provider\'s proof of identity is not valid',
+  user_refused: 'this user may not log in',
+  account_blocked: 'this account cannot log in',
+  email_taken: 'its address belongs to another account. Log in to that account, and link the provider from there',
+  identity_taken: 'that identity is linked to another account, or this account has another from the same provider',
+  mfa_required: 'a second factor is needed'
+}
+
+export type Reason = keyof typeof REASONS
+export type Refused = InstanceType<typeof OAuthRefusedError> & { reason: Reason }
+
+export function refused (reason: Reason): Refused {
+  return Object.assign(new OAuthRefusedError(REASONS[reason]), { reason })
+}

@@ -1,0 +1,91 @@
+// The three exchanges with a provider: sending the browser there, redeeming its code, and refreshing.
+import * as client from 'openid-client'
+import { ProviderError, ProviderUnavailableError, refused } from '../errors.js'
+import { toProfile } from '../profile.js'
+import type { Json, Profile } from '../provider.js'
+import { UNCHECKED_ID_TOKEN, type Connection } from './connection.js'
+import type { PendingLogin } from './pending-logins.js'
+import { rejection } from './transport.js'
+
+export interface Tokens {
+  accessToken: string
+  refreshToken?: string
+  /** Milliseconds since 1970. Left out if the provider gave no lifetime. */
+  expiresAt?: number
+  scopes: string[]
+}
+
+export interface Identity {
+  profile: Profile
+  tokens: Tokens
+}
+
+export async function buildAuthorizationUrl ({ provider, config }: Connection, pending: PendingLogin, state: string, scopes: readonly string[]): Promise<string> {
+  return client.buildAuthorizationUrl(config, {
+    ...provider.authorizationParams,
+    redirect_uri: pending.redirectUri,
+    state,
+    ...scopes.length > 0 && { scope: scopes.join(provider.scopeSeparator ?? ' ') },
+    ...provider.idToken && { nonce: pending.nonce },
+    ...provider.pkce !== false && { code_challenge: await client.calculatePKCECodeChallenge(pending.verifier), code_challenge_method: 'S256' }
+  }).href
+}
+
+export async function redeemCode (connection: Connection, pending: PendingLogin, query: URLSearchParams): Promise<Identity> {
+  const { provider, config, knowsIssuer } = connection
+  const error = query.get('error') ?? (query.has('error_code') ? 'error_code' : null)
+  if (error !== null) throw /^(access_denied|user_cancelled_(login|authorize))$/.test(error) ? refused('access_denied') : rejection(provider.name, error)
+
+  // Only what the code flow has is passed on. A callback with another provider's `iss` is a mix-up, and its code must go nowhere.
+  const { issuer, authorization_response_iss_parameter_supported: sendsIssuer } = config.serverMetadata()
+  if (!query.get('code') || (knowsIssuer && (query.has('iss') || sendsIssuer) && query.get('iss') !== issuer)) throw refused('invalid_state')
+  const callback = new URL(pending.redirectUri)
+  callback.search = String(new URLSearchParams({ code: query.get('code')!, state: query.get('state')!, iss: issuer }))
+
+  const reply: Json = await ownErrors(provider.name, client.authorizationCodeGrant(config, callback, {
+    expectedState: query.get('state')!, pkceCodeVerifier: provider.pkce === false ? undefined : pending.verifier
+  }))
+  const claims = await connection.checkIdToken?.(reply[UNCHECKED_ID_TOKEN], pending.nonce)
+  let tokens = toTokens(provider.name, reply, { scopes: pending.scopes })
+  if (provider.exchange !== undefined) tokens = toTokens(provider.name, await provider.exchange(connection.api(tokens.accessToken)), tokens)
+
+  const api = connection.api(tokens.accessToken)
+  const userInfo = claims && api.endpoints.userInfo ? await api.get(api.endpoints.userInfo) : undefined
+  if (userInfo !== undefined && userInfo.sub !== claims!.sub) throw refused('invalid_identity')
+  return { profile: toProfile(provider.name, await provider.readProfile(api, mergeClaims(claims ?? {}, userInfo ?? {}))), tokens }
+}
+
+// One source's word that an address is verified says nothing of the other's address.
+function mergeClaims (claims: Json, userInfo: Json): Json {
+  const sources = [userInfo, claims].filter(({ email }) => email && email === (userInfo.email ?? claims.email))
+  const verified = sources.map((source) => source.email_verified).find((value) => value !== undefined)
+  return { ...userInfo, ...claims, email: sources[0]?.email, email_verified: verified }
+}
+
+export async function refreshTokens ({ provider, config, api }: Connection, old: Tokens): Promise<Tokens> {
+  const reply = old.refreshToken === undefined
+    ? await provider.renewal!.renew(api(old.accessToken))
+    : await ownErrors(provider.name, client.refreshTokenGrant(config, old.refreshToken))
+  return toTokens(provider.name, reply, old)
+}
+
+/** What the reply leaves out stays as it was, except the lifetime. */
+function toTokens (provider: string, reply: Json, earlier: Pick<Tokens, 'refreshToken' | 'scopes'>): Tokens {
+  const { access_token: accessToken, refresh_token: refreshToken = earlier.refreshToken, scope } = reply
+  if (typeof accessToken !== 'string' || !/^[\x20-\x7e]+$/.test(accessToken)) throw new ProviderUnavailableError(provider, 'it gave no access token')
+  const lifetime = Number(reply.expires_in)
+  return {
+    accessToken,
+    ...typeof refreshToken === 'string' && { refreshToken },
+    ...lifetime > 0 && Number.isFinite(lifetime) && { expiresAt: Date.now() + lifetime * 1000 },
+    scopes: typeof scope === 'string' && scope !== '' ? scope.split(/[ ,]+/) : earlier.scopes
+  }
+}
+
+// openid-client wraps our errors in its own, whose causes hold the provider's whole reply and so its tokens.
+function ownErrors (provider: string, work: Promise<object>): Promise<Json> {
+  return (work as Promise<Json>).catch((error: Error) => {
+    const own = [error, error.cause].find((each) => each instanceof ProviderError || each instanceof ProviderUnavailableError)
+    throw own ?? new ProviderUnavailableError(provider, 'its token endpoint gave an answer that is not valid')
+  })
+}

@@ -1,0 +1,74 @@
+// Each login under way is a cookie of its own, so two tabs do not collide, and finishing one, which clears the
+// session, leaves the other. `state` is the cookie's hash: a callback fits only the browser that holds it, unchanged.
+import { hash } from 'node:crypto'
+import { serialize } from 'cookie'
+import type { FastifyReply, FastifyRequest } from 'fastify'
+import { readCookies } from '../../express/cookies.js'
+
+export interface PendingLogin {
+  provider: string
+  redirectUri: string
+  verifier: string
+  nonce: string
+  scopes: string[]
+  expiresAt: number
+  returnTo?: string | undefined
+  remember?: boolean | undefined
+  /** The server's leave to link the identity to an account, in place of logging in. */
+  linkTicket?: string | undefined
+}
+
+export interface PendingLogins {
+  /** Gives the `state`. */
+  save: (request: FastifyRequest, reply: FastifyReply, login: PendingLogin) => string
+  take: (request: FastifyRequest, reply: FastifyReply, state: string | null) => PendingLogin | undefined
+}
+
+export const PENDING_LIFETIME_MS = 15 * 60_000
+/** All of them together, well within what servers allow for a request's headers. */
+const MOST_BYTES = 4000
+
+export function createPendingLogins (baseUrl: string): PendingLogins {
+  const secure = baseUrl.startsWith('https:')
+  const prefix = `${secure ? '__Host-' : ''}oauth-`
+  const nameOf = (state: string): string => prefix + state.slice(0, 12)
+  const set = (reply: FastifyReply, name: string, value: string): void => {
+    reply.header('set-cookie', serialize(name, value, { path: '/', httpOnly: true, sameSite: 'lax', secure, maxAge: value === '' ? 0 : PENDING_LIFETIME_MS / 1000 }))
+  }
+
+  return {
+    save (request, reply, login) {
+      const value = Buffer.from(JSON.stringify(login)).toString('base64url')
+      const earlier = Object.entries(readCookies(request)).filter(([name]) => name.startsWith(prefix) && /^[\w-]+$/.test(name))
+      // Browsers list the oldest first.
+      let size = value.length
+      for (const [name, text = ''] of earlier.reverse()) {
+        if ((size += name.length + text.length) > MOST_BYTES) set(reply, name, '')
+      }
+      set(reply, nameOf(stateOf(value)), value)
+      return stateOf(value)
+    },
+    take (request, reply, state) {
+      const value = state === null ? undefined : readCookies(request)[nameOf(state)]
+      if (value === undefined || stateOf(value) !== state) return undefined
+      set(reply, nameOf(state), '')
+      return parse(value)
+    }
+  }
+}
+
+function stateOf (value: string): string {
+  return hash('sha256', value, 'base64url')
+}
+
+// A browser's owner can write any cookie. That gains them nothing, but it must not cause a 500.
+function parse (value: string): PendingLogin | undefined {
+  try {
+    const login: PendingLogin = JSON.parse(Buffer.from(value, 'base64url').toString())
+    const { verifier, nonce, redirectUri, scopes, expiresAt } = login
+    const isWhole = [verifier, nonce, redirectUri, ...scopes].every((text) => typeof text === 'string' && text !== '') && Array.isArray(scopes)
+    return isWhole && expiresAt > Date.now() && expiresAt <= Date.now() + 2 * PENDING_LIFETIME_MS ? login : undefined
+  } catch {
+    return undefined
+  }
+}

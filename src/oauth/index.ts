@@ -1,0 +1,20 @@
+import '../core/fastify-types.js'
+
+export { oauthLogin } from './plugin.js'
+
+export { discord } from './providers/discord.js'
+export { facebook } from './providers/facebook.js'
+export { github } from './providers/github.js'
+export { google } from './providers/google.js'
+export { instagram } from './providers/instagram.js'
+export { linkedin } from './providers/linkedin.js'
+export { microsoft } from './providers/microsoft.js'
+export { oauth2 } from './providers/oauth2.js'
+export { oidc } from './providers/oidc.js'
+export { x } from './providers/x.js'
+
+export type { Tokens } from './flow/grants.js'
+export type { OAuthInfo } from './flow/strategy.js'
+export type { OAuthLoginOptions } from './options.js'
+export type { Profile, Provider } from './provider.js'
+export type { TokenStore } from './tokens/vault.js'

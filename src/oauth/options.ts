@@ -1,0 +1,85 @@
+import type { FastifyRequest } from 'fastify'
+import { Authenticator } from '../core/authenticator.js'
+import { InvalidOptionError } from '../core/errors.js'
+import { checkFunction, checkOptionalFunction, checkOptionNames } from '../core/options.js'
+import type { Secret } from '../core/secrets.js'
+import { kBackend } from './backend.js'
+import type { Identity } from './flow/grants.js'
+import { isProvider, type Provider } from './provider.js'
+import type { TokenStore } from './tokens/vault.js'
+
+export interface OAuthLoginOptions {
+  passport: Authenticator
+  /** Where users reach the application. Callback URLs are made from it. */
+  baseUrl: string
+  providers: readonly Provider[]
+  /** Where the routes go, such as `'/auth'`. */
+  prefix?: string
+  /** Where a login ends, unless it began with a `returnTo`. Default `'/'`. */
+  successRedirect?: string
+  /** Where a failed login ends, with `?error=`. By default it goes to Fastify's error handler. */
+  failureRedirect?: string
+  /** `false` adds no routes, only the strategies. */
+  routes?: boolean
+  /** Milliseconds that one request to a provider may take. Default 10,000. */
+  timeout?: number
+  /** Seconds before it expires at which an access token is refreshed. Default 60. */
+  refreshMargin?: number
+
+  /** Without `accounts`: returns the identity's user, or `null` to refuse. Look it up by `profile.provider` and `profile.id`. */
+  verify?: (identity: Identity & { request: FastifyRequest }) => unknown
+  /** Without `accounts`: where tokens go. Default the session; `false` keeps none. */
+  tokenStore?: TokenStore | false
+  /** Without `accounts`: encrypts the tokens. A `tokenStore` needs it. */
+  secret?: Secret
+  /** Without `accounts`: the key of a user's tokens. Default `user.id`. */
+  getUserId?: (user: any) => string | number
+
+  /** What `createAccounts()` gave. */
+  accounts?: object
+  /** With `accounts`: whether a new identity gets an account. Default `true`. */
+  signUp?: boolean
+  /** With `accounts`: the providers whose verified address may be linked to the account that has confirmed it too. Default none. */
+  linkByEmail?: boolean | readonly string[]
+  /** With `accounts`: the providers whose logins need no second factor. Default none. */
+  skipMfa?: boolean | readonly string[]
+  /** With `accounts`: the page that asks for a second factor. Default: `failureRedirect`. */
+  mfaRedirect?: string
+}
+
+const STANDALONE = ['verify', 'tokenStore', 'secret', 'getUserId'] as const
+const WITH_ACCOUNTS = ['signUp', 'linkByEmail', 'skipMfa', 'mfaRedirect'] as const
+const COMMON = ['passport', 'baseUrl', 'providers', 'prefix', 'successRedirect', 'failureRedirect', 'routes', 'timeout', 'refreshMargin', 'accounts']
+
+export function checkOptions (options: OAuthLoginOptions): void {
+  checkOptionNames('oauthLogin', options, [...COMMON, ...STANDALONE, ...WITH_ACCOUNTS])
+  const { passport, providers, accounts, tokenStore, timeout = 1, refreshMargin = 0 } = options
+  expect('passport', passport instanceof Authenticator, 'an Authenticator')
+  expect('providers', Array.isArray(providers) && providers.length > 0 && providers.every(isProvider), 'a list such as [google({ clientId, clientSecret })]')
+  const names = providers.map(({ name }) => name)
+  expect('providers', new Set(names).size === names.length && !names.some((name) => passport.strategy(name)), 'named unlike each other and every other strategy. Give one a "name"')
+  expect('timeout', typeof timeout === 'number' && timeout > 0 && timeout <= 120_000, 'a number of milliseconds from 1 to 120000')
+  expect('refreshMargin', typeof refreshMargin === 'number' && refreshMargin >= 0, 'a number of seconds, 0 or more')
+  for (const name of ['successRedirect', 'failureRedirect', 'mfaRedirect'] as const) expect(name, typeof (options[name] ?? '/') === 'string' && options[name] !== '', 'a URL')
+  for (const name of ['routes', 'signUp'] as const) expect(name, typeof (options[name] ?? true) === 'boolean', 'true or false')
+
+  for (const name of accounts === undefined ? WITH_ACCOUNTS : STANDALONE) {
+    expect(name, options[name] === undefined, accounts === undefined ? 'left out, unless "accounts" is given' : 'left out when "accounts" is given')
+  }
+  if (accounts === undefined) {
+    checkFunction('verify', options.verify)
+    checkOptionalFunction('getUserId', options.getUserId)
+    if (tokenStore) for (const method of ['get', 'set', 'delete'] as const) checkFunction(`tokenStore.${method}`, tokenStore[method])
+    expect('secret', !tokenStore || options.secret !== undefined, 'given with a "tokenStore", to encrypt what goes into it')
+  } else {
+    expect('accounts', kBackend in Object(accounts), 'what "await createAccounts()" gave')
+    for (const name of ['linkByEmail', 'skipMfa'] as const) {
+      const value = options[name] ?? false
+      expect(name, typeof value === 'boolean' || (Array.isArray(value) && value.every((one) => names.includes(one))), `true, false, or a list of ${names.join(', ')}`)
+    }
+  }
+}
+
+function expect (name: string, holds: boolean, description: string): void {
+  if (!holds) throw new InvalidOptionError(name, description)
+}

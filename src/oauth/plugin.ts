@@ -1,0 +1,40 @@
+import type { FastifyInstance, FastifyPluginAsync } from 'fastify'
+import fastifyPlugin from 'fastify-plugin'
+import { InvalidOptionError, NoSessionError } from '../core/errors.js'
+import { createContext } from './context.js'
+import { ProviderStrategy } from './flow/strategy.js'
+import { checkOptions, type OAuthLoginOptions } from './options.js'
+import { addRoutes } from './routes.js'
+import { createApi, type OAuthApi } from './tokens/api.js'
+
+declare module 'fastify' {
+  interface FastifyInstance {
+    oauth: OAuthApi
+  }
+
+  interface FastifyRequest {
+    /** By provider, once `app.oauth.guard()` has run. */
+    accessTokens: Record<string, string> | null
+  }
+}
+
+export const oauthLogin: FastifyPluginAsync<OAuthLoginOptions> = fastifyPlugin(async (fastify: FastifyInstance, options: OAuthLoginOptions) => {
+  checkOptions(options)
+  const { passport, providers, accounts, prefix, routes = true } = options
+  if (accounts !== undefined && passport.strategy('mfa') === undefined) throw new InvalidOptionError('accounts', 'one whose plugin has been registered before oauthLogin')
+  if (!fastify.hasRequestDecorator('passport')) await fastify.register(passport.initialize())
+
+  await fastify.register(async (scope) => {
+    const context = createContext(options, scope.prefix.replace(/\/$/, ''))
+    fastify.decorate('oauth', createApi(context))
+    for (const { name } of providers) {
+      passport.use(new ProviderStrategy(context, name))
+      if (routes) addRoutes(scope, context, name, options)
+    }
+  }, { prefix })
+
+  if (!fastify.hasRequestDecorator('accessTokens')) fastify.decorateRequest('accessTokens', null)
+  fastify.addHook('onReady', async () => {
+    if (routes && !fastify.hasRequestDecorator(passport.settings.sessionName)) throw new NoSessionError(passport.settings.sessionName)
+  })
+}, { fastify: '5.x', name: 'fastify-passport-control-oauth' })

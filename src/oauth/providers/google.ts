@@ -1,0 +1,32 @@
+import { InvalidOptionError } from '../../core/errors.js'
+import { fromStandardClaims } from '../profile.js'
+import { defineProvider, type Provider, type ProviderOptions } from '../provider.js'
+
+export interface GoogleOptions extends ProviderOptions {
+  /** Admits only the users of this Google Workspace domain. */
+  hostedDomain?: string
+}
+
+export function google (options: GoogleOptions): Provider {
+  return defineProvider('google', options, ({ hostedDomain }) => {
+    // An unset environment variable must not open the login to everyone.
+    if ('hostedDomain' in options && !hostedDomain) throw new InvalidOptionError('hostedDomain', 'a domain, or left out')
+    return {
+      name: 'google',
+      issuer: 'https://accounts.google.com',
+      endpoints: {
+        authorization: 'https://accounts.google.com/o/oauth2/v2/auth',
+        token: 'https://oauth2.googleapis.com/token',
+        userInfo: 'https://openidconnect.googleapis.com/v1/userinfo',
+        jwks: 'https://www.googleapis.com/oauth2/v3/certs'
+      },
+      scopes: ['openid', 'email', 'profile'],
+      authorizationParams: { access_type: 'offline', ...hostedDomain && { hd: hostedDomain } },
+      idToken: {
+        // Google may leave the scheme out of `iss`. The `hd` parameter is only a hint; the claim is the proof.
+        accepts: ({ iss, hd }, issuer) => (iss === issuer || iss === issuer.replace(/^https?:\/\//, '')) && (!hostedDomain || hd === hostedDomain.toLowerCase())
+      },
+      readProfile: (_api, claims) => fromStandardClaims(claims)
+    }
+  }, ['hostedDomain'])
+}

@@ -1,0 +1,21 @@
+import { fromStandardClaims } from '../profile.js'
+import { defineProvider, type Provider, type ProviderOptions } from '../provider.js'
+
+export function linkedin (options: ProviderOptions): Provider {
+  return defineProvider('linkedin', options, () => ({
+    name: 'linkedin',
+    issuer: 'https://www.linkedin.com/oauth',
+    endpoints: {
+      authorization: 'https://www.linkedin.com/oauth/v2/authorization',
+      token: 'https://www.linkedin.com/oauth/v2/accessToken',
+      userInfo: 'https://api.linkedin.com/v2/userinfo',
+      jwks: 'https://www.linkedin.com/oauth/openid/jwks'
+    },
+    scopes: ['openid', 'profile', 'email'],
+    // LinkedIn refuses a code verifier and does not echo the nonce.
+    pkce: false,
+    idToken: { echoesNonce: false },
+    revokedErrors: ['invalid_request'],
+    readProfile: (_api, claims) => fromStandardClaims(claims)
+  }))
+}

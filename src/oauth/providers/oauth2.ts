@@ -1,0 +1,37 @@
+import { InvalidOptionError } from '../../core/errors.js'
+import { checkOptionalFunction } from '../../core/options.js'
+import { fromStandardClaims } from '../profile.js'
+import { defineProvider, type Json, type ProfileFields, type Provider, type ProviderOptions } from '../provider.js'
+
+export interface OAuth2Options extends ProviderOptions {
+  name: string
+  endpoints: { authorization: string, token: string, userInfo: string }
+  /** Reads the answer of `endpoints.userInfo`. By default `sub` or `id`, and OpenID Connect's other names. */
+  profile?: (user: Json) => ProfileFields | Promise<ProfileFields>
+  /** How the client secret is sent. Default `'body'`. */
+  clientAuth?: 'body' | 'basic'
+  /** `false` for a provider that refuses PKCE. */
+  pkce?: boolean
+}
+
+export function oauth2 (options: OAuth2Options): Provider {
+  return defineProvider('oauth2', options, ({ name, endpoints, profile, clientAuth, pkce }) => {
+    checkOptionalFunction('profile', profile)
+    return {
+      name,
+      endpoints: { userInfo: endpoints?.userInfo },
+      scopes: [],
+      clientAuth: checkClientAuth(clientAuth),
+      pkce,
+      async readProfile (api) {
+        const user = await api.get(endpoints.userInfo)
+        return profile === undefined ? { ...fromStandardClaims(user), id: user.sub ?? user.id } : { raw: user, ...await profile(user) }
+      }
+    }
+  }, ['profile', 'clientAuth', 'pkce'])
+}
+
+export function checkClientAuth (clientAuth: Provider['clientAuth']): Provider['clientAuth'] {
+  if (![undefined, 'body', 'basic'].includes(clientAuth)) throw new InvalidOptionError('clientAuth', '"body" or "basic"')
+  return clientAuth
+}

@@ -1,0 +1,16 @@
+import { defineProvider, member, type Provider, type ProviderOptions } from '../provider.js'
+
+export function x (options: ProviderOptions): Provider {
+  return defineProvider('x', options, ({ scopes }) => ({
+    name: 'x',
+    endpoints: { authorization: 'https://x.com/i/oauth2/authorize', token: 'https://api.x.com/2/oauth2/token', userInfo: 'https://api.x.com/2/users/me' },
+    scopes: ['users.read', 'tweet.read', 'users.email', 'offline.access'],
+    clientAuth: 'basic',
+    revokedErrors: ['invalid_request'],
+    async readProfile ({ get, endpoints }) {
+      const fields = scopes?.includes('users.email') === false ? 'profile_image_url' : 'profile_image_url,confirmed_email'
+      const user = member((await get(endpoints.userInfo!, { 'user.fields': fields })).data)
+      return { id: user.id, email: user.confirmed_email, emailVerified: true, name: user.name, username: user.username, picture: user.profile_image_url, raw: user }
+    }
+  }))
+}

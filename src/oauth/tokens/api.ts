@@ -1,0 +1,72 @@
+import type { FastifyRequest } from 'fastify'
+import { InvalidOptionError, UnauthorizedError } from '../../core/errors.js'
+import { toLocation } from '../../core/header-text.js'
+import type { Hook } from '../../core/hook.js'
+import { checkOptionNames } from '../../core/options.js'
+import { redirect, watchReply } from '../../core/reply-state.js'
+import type { Context } from '../context.js'
+import { ProviderLoginRequiredError } from '../errors.js'
+import type { Identity } from '../flow/grants.js'
+import { createFreshToken } from './fresh-token.js'
+import { afterLogin, readIfReadable } from './vault.js'
+
+/** `app.oauth`. */
+export interface OAuthApi {
+  /** A valid access token of the request's user, refreshed if it is about to expire. */
+  getAccessToken (request: FastifyRequest, provider: string): Promise<string>
+  /** The same outside a request, which needs `accounts` or a `tokenStore`. */
+  getAccessTokenOf (user: object, provider: string): Promise<string>
+  /** A hook to follow `passport.guard()`. It puts a valid token in `request.accessTokens[provider]`. */
+  guard (provider: string, options?: { redirectTo?: string }): Hook
+  /** For a callback route of the application's own, after the login. `accounts` saves tokens by itself. */
+  saveTokens (request: FastifyRequest, info: Identity): Promise<void>
+}
+
+export function createApi (context: Context): OAuthApi {
+  const freshToken = createFreshToken(context)
+  const userOf = (request: FastifyRequest): unknown => Reflect.get(request, context.passport.userProperty)
+
+  const tokenOf = async (user: unknown, name: string, request?: FastifyRequest): Promise<string> => {
+    const provider = context.providerOf(name)
+    if (!user) throw new UnauthorizedError()
+    const vault = context.vaultOf(user, name, request)
+    if (vault === undefined) throw new InvalidOptionError('tokenStore', 'other than false, for there to be access tokens')
+    return freshToken(provider, vault)
+  }
+
+  return {
+    getAccessToken: (request, provider) => tokenOf(userOf(request), provider, request),
+    getAccessTokenOf: (user, provider) => tokenOf(user, provider),
+    guard (provider, options = {}) {
+      checkOptionNames('oauth.guard()', options, ['redirectTo'])
+      context.providerOf(provider)
+      return async function requireAccessToken (request, reply) {
+        try {
+          // Not enumerable, so that logging the object leaks nothing.
+          const value = await tokenOf(userOf(request), provider, request)
+          request.accessTokens = Object.defineProperty(request.accessTokens ?? {}, provider, { value, configurable: true })
+        } catch (error) {
+          if (!(error instanceof ProviderLoginRequiredError) || !options.redirectTo) throw error
+          watchReply(reply)
+          return redirect(reply, withParameter(options.redirectTo, 'returnTo', request.method === 'GET' ? request.originalUrl : '/'), 302)
+        }
+      }
+    },
+    async saveTokens (request, identity) {
+      if (!userOf(request)) throw new UnauthorizedError()
+      await prepareToSave(context, request, userOf(request), identity).then((save) => save())
+    }
+  }
+}
+
+/** Reads the earlier tokens now, since a login clears the session that may hold them. */
+export async function prepareToSave (context: Context, request: FastifyRequest, user: unknown, { profile, tokens }: Identity): Promise<() => Promise<void>> {
+  const vault = context.backend === undefined ? context.vaultOf(user, profile.provider, request) : undefined
+  const earlier = vault && await readIfReadable(vault.read)
+  return async () => vault?.write(afterLogin(profile.id, tokens, earlier))
+}
+
+export function withParameter (url: string, name: string, value: string): string {
+  const [, address, fragment] = /^([^#]*)(.*)$/s.exec(url)!
+  return `${toLocation(address!)}${address!.includes('?') ? '&' : '?'}${name}=${encodeURIComponent(value)}${toLocation(fragment!)}`
+}
