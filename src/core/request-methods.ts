@@ -53,7 +53,11 @@ async function endLogin (request: FastifyRequest): Promise<void> {
 
 /** A callback takes the error in place of the promise, which its caller is unlikely to await. */
 function report (request: FastifyRequest, work: Promise<void>, callback: unknown): Promise<void> {
-  if (typeof callback !== 'function') return work
+  if (typeof callback !== 'function') {
+    // Code written for Express does not await these, and a store's outage must not end the process.
+    work.catch((error) => request.log.warn({ errorType: errorTypeOf(error) }, 'logIn() or logOut() failed'))
+    return work
+  }
   const reported: Promise<void> = work.then(() => callback(), (error) => callback(error)).then(() => undefined)
   reported.catch((error) => request.log.error({ errorType: errorTypeOf(error) }, 'The callback of logIn() or logOut() threw'))
   return reported

@@ -1,6 +1,7 @@
 import t from 'tap'
 import { sessionPlugins, slowStore } from '../support/app.js'
 import { alice, createSite, goodToken } from '../support/site.js'
+import { deferred } from '../support/strategies.js'
 
 for (const plugin of sessionPlugins) {
   for (const authenticator of [{}, { clearSessionOnLogin: false }, { clearSessionIgnoreFields: ['cart'] }]) {
@@ -50,6 +51,18 @@ t.test('session: a logout that the store cannot carry out is an error', async (t
   await client.post('/login', alice)
   store.destroy = (id, done) => setImmediate(done, new Error('down'))
   t.match((await client.post('/logout')).json(), { statusCode: 500, message: 'down' })
+})
+
+t.test('session: a failed logout that nothing awaits is logged, and is no unhandled rejection', async (t) => {
+  const store = slowStore()
+  const logged = deferred()
+  const stream = { write: (line) => { if (line.includes('logOut()')) logged.resolve(JSON.parse(line)) } }
+  const { app, client } = await createSite(t, 'session', { session: { store }, server: { logger: { level: 'warn', stream } } })
+  app.get('/x', (request, reply) => { void request.logOut(); reply.send('bye') })
+  await client.post('/login', alice)
+  store.destroy = (id, done) => setImmediate(done, new RangeError('down'))
+  await client.get('/x')
+  t.match(await logged.promise, { errorType: 'RangeError' })
 })
 
 t.test('with no session plugin, a logout forgets the request\'s user', async (t) => {
