@@ -2,7 +2,7 @@ import { lendExpressApi } from '../express/loan.js'
 import { firstDecision, type Decide, type Decision } from './decision.js'
 import { InvalidRedirectError, MissingUserError } from './errors.js'
 import { copyOptions } from './options.js'
-import { hasReplyBegun } from './reply-state.js'
+import { isReplyTaken } from './reply-state.js'
 import { statusWithin } from './result.js'
 import type { Run } from './run.js'
 import { explainPrivateFields, kBuiltIn, type AnyStrategy, type Strategy } from './strategy.js'
@@ -31,7 +31,7 @@ export function attempt (run: Run, strategy: AnyStrategy, name: string): Decisio
 }
 
 function prepareRequest ({ plan, request, reply }: Run, strategy: AnyStrategy): (() => void) | undefined {
-  return kBuiltIn in strategy ? undefined : lendExpressApi(request, reply, plan.authenticator.settings.sessionName, hasReplyBegun)
+  return kBuiltIn in strategy ? undefined : lendExpressApi(request, reply, plan.authenticator.settings.sessionName, isReplyTaken)
 }
 
 // Overlapping requests share the registered strategy, so the actions go on an object made from it.

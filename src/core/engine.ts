@@ -8,7 +8,7 @@ import { UnknownStrategyError } from './errors.js'
 import { toLocation } from './header-text.js'
 import { applyPolicies } from './policies.js'
 import { challengesOf, errorResult, refusedResult, type AuthResult, type Errored } from './result.js'
-import { elapsedMs, type Run } from './run.js'
+import { elapsedMs, hasReplied, type Run } from './run.js'
 import { nameOf } from './strategy.js'
 import { testLoginOf } from './test-login.js'
 
@@ -42,7 +42,8 @@ function andThen (decision: Eventually<Decision>, next: (decision: Decision) => 
 
 function proceed (run: Run, index: number, name: string, decision: Decision): Eventually<AuthResult> {
   const { context, plan } = run
-  const result = toResult(run, name, decision)
+  // A strategy can decide and then reply before the decision gets here. Nothing may follow a reply.
+  const result = toResult(run, name, hasReplied(run) ? { outcome: 'handled' } : decision)
   const elapsed = elapsedMs(run)
   recordAttempt(context, name, result.outcome, elapsed - context.elapsedMs, result.outcome === 'error' ? result.errorType : undefined)
   context.elapsedMs = elapsed

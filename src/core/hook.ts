@@ -10,7 +10,7 @@ import { leaveFailureFeedback, leaveSuccessFeedback } from './feedback.js'
 import { toLocation } from './header-text.js'
 import { cameFromSession, forgetReturnTo, logIn, setUser, successUrl } from './login.js'
 import { checkTimeout, type AuthenticateOptions } from './options.js'
-import { hasReplyBegun, redirect, replyBegun, replyEnded } from './reply-state.js'
+import { isReplyTaken, redirect, replyBegun, replyEnded } from './reply-state.js'
 import { errorTypeOf, type Authenticated, type AuthResult, type Errored, type Forbidden, type Rejected } from './result.js'
 import { createRun, hasReplied, type Plan, type Run } from './run.js'
 import { findSession } from './session.js'
@@ -73,7 +73,7 @@ function act (plan: HookPlan, run: Run, result: AuthResult): unknown {
   }
   if (result.outcome === 'forbidden' && plan.ignoresVeto) return undefined
 
-  if (plan.callback !== undefined) {
+  if (plan.callback) {
     publish(run)
     const returned = callBack(plan.callback, plan.isList, run, result)
     // Returning the reply promises to send it. Its own `then` never settles if the client has left.
@@ -112,7 +112,7 @@ async function admit (run: Run, result: Authenticated): Promise<void> {
   publish(run)
   forgetReturnTo(run)
   leaveSuccessFeedback(run, result.info)
-  if (url !== undefined) await redirect(run.reply, url, 302)
+  if (url !== undefined && !hasReplied(run)) await redirect(run.reply, url, 302)
 }
 
 function refuse (run: Run, { statusCode, challenges }: Rejected | Forbidden): Promise<void> | undefined {
@@ -123,6 +123,6 @@ function refuse (run: Run, { statusCode, challenges }: Rejected | Forbidden): Pr
   reply.code(statusCode)
   if (statusCode === 401 && challenges.length > 0) reply.header('www-authenticate', challenges)
   if (options.failWithError) throw new AuthenticationError(STATUS_CODES[statusCode] ?? '', statusCode)
-  if (!hasReplyBegun(reply)) reply.send(STATUS_CODES[statusCode])
+  if (!isReplyTaken(reply)) reply.send(STATUS_CODES[statusCode])
   return replyEnded(reply)
 }

@@ -6,44 +6,65 @@ import type { FastifyReply } from 'fastify'
 const kWatch = Symbol('reply watch')
 
 interface Watch {
-  send: FastifyReply['send']
-  begun: boolean
+  send: (payload?: unknown) => unknown
+  callNotFound: (payload?: unknown) => unknown
+  /** How often one of those two has been called. */
+  begins: number
+  /** Whether the last call only passed the reply to the error or not-found handler, which has yet to send. */
+  handedOver: boolean
   redirected: boolean
   onBegin: (() => void) | undefined
 }
 
 type WatchedReply = FastifyReply & { [kWatch]?: Watch }
 
-function watchedSend (this: WatchedReply, payload?: unknown): FastifyReply {
-  const watch = this[kWatch]!
-  const wasBegun = watch.begun
-  watch.begun = true
-  try {
-    watch.send.call(this, payload)
-  } catch (error) {
-    watch.begun = wasBegun
-    throw error
+function watched (method: 'send' | 'callNotFound') {
+  return function (this: WatchedReply, payload?: unknown): FastifyReply {
+    const watch = this[kWatch]!
+    const { begins, handedOver } = watch
+    watch.begins++
+    watch.handedOver = method === 'callNotFound' || payload instanceof Error
+    try {
+      watch[method].call(this, payload)
+    } catch (error) {
+      Object.assign(watch, { begins, handedOver })
+      throw error
+    }
+    watch.onBegin?.()
+    return this
   }
-  watch.onBegin?.()
-  return this
 }
+
+const watchedSend = watched('send')
+const watchedCallNotFound = watched('callNotFound')
 
 export function watchReply (reply: WatchedReply): void {
   if (reply[kWatch] !== undefined) return
-  reply[kWatch] = { send: reply.send, begun: false, redirected: false, onBegin: undefined }
+  reply[kWatch] = { send: reply.send, callNotFound: reply.callNotFound, begins: 0, handedOver: false, redirected: false, onBegin: undefined }
   reply.send = watchedSend
+  reply.callNotFound = watchedCallNotFound
 }
 
 export function onReplyBegin (reply: WatchedReply, listener: () => void): void {
   reply[kWatch]!.onBegin = listener
 }
 
-export function hasReplyBegun (reply: WatchedReply): boolean {
-  return reply[kWatch]?.begun === true || reply.sent || reply.raw.headersSent
+export function replyBegins (reply: WatchedReply): number {
+  return reply[kWatch]?.begins ?? 0
+}
+
+/** `since` is an earlier count from `replyBegins`. */
+export function hasReplyBegun (reply: FastifyReply, since = 0): boolean {
+  return replyBegins(reply) > since || reply.sent || reply.raw.headersSent
+}
+
+/** Whether it is too late to send. In an error or not-found handler the reply has begun, and yet it is not. */
+export function isReplyTaken (reply: WatchedReply): boolean {
+  return hasReplyBegun(reply, reply[kWatch]?.handedOver === true ? replyBegins(reply) : 0)
 }
 
 export function replyBegun (reply: FastifyReply): Promise<void> | undefined {
-  if (hasReplyBegun(reply)) return undefined
+  if (isReplyTaken(reply)) return undefined
   return new Promise((resolve) => {
     onReplyBegin(reply, resolve)
     reply.raw.once('finish', resolve)
@@ -63,7 +84,7 @@ export function replyEnded (reply: FastifyReply): Promise<void> | undefined {
 }
 
 export function redirect (reply: WatchedReply, location: string, statusCode: number): Promise<void> | undefined {
-  if (!hasReplyBegun(reply)) {
+  if (!isReplyTaken(reply)) {
     reply[kWatch]!.redirected = true
     reply.redirect(location, statusCode)
   }

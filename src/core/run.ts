@@ -5,7 +5,7 @@ import type { Authenticator } from './authenticator.js'
 import { UnknownStrategyError } from './errors.js'
 import type { AuthenticateOptions } from './options.js'
 import type { Policy } from './policies.js'
-import { hasReplyBegun, watchReply } from './reply-state.js'
+import { hasReplyBegun, isReplyTaken, replyBegins, watchReply } from './reply-state.js'
 import type { Failure } from './result.js'
 import type { AnyStrategy } from './strategy.js'
 
@@ -28,7 +28,8 @@ export interface Run {
   readonly context: AuthContext
   readonly failures: Failure[]
   readonly startedAt: number
-  readonly replyWasBegun: boolean
+  /** The count from `replyBegins` at the start, unless the reply was under way by then. */
+  readonly earlierBegins: number | undefined
   /** The strategy now running, or the last one that ran. */
   strategy: AnyStrategy | undefined
   published: boolean
@@ -53,7 +54,7 @@ export function createRun (plan: Plan, request: FastifyRequest, reply: FastifyRe
     context,
     failures: [],
     startedAt: performance.now(),
-    replyWasBegun: hasReplyBegun(reply),
+    earlierBegins: isReplyTaken(reply) ? undefined : replyBegins(reply),
     strategy: undefined,
     published: false
   }
@@ -65,5 +66,5 @@ export function elapsedMs (run: Run): number {
 
 /** A reply that was under way beforehand, such as an upgraded socket's, is none of this run's doing. */
 export function hasReplied (run: Run): boolean {
-  return !run.replyWasBegun && hasReplyBegun(run.reply)
+  return run.earlierBegins !== undefined && hasReplyBegun(run.reply, run.earlierBegins)
 }

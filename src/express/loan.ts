@@ -7,7 +7,7 @@ import { lendSession } from './session.js'
 export interface Loan {
   readonly request: FastifyRequest
   readonly reply: FastifyReply
-  readonly hasReplyBegun: (reply: FastifyReply) => boolean
+  readonly isReplyTaken: (reply: FastifyReply) => boolean
   /** How many strategies are at work on the request. */
   borrowers: number
   /** The members read so far, so that each stays the same object. */
@@ -20,12 +20,12 @@ const kHasMembers = Symbol('has express members')
 type LendingRequest = FastifyRequest & { [kLoan]?: Loan, [kHasMembers]?: true }
 
 /** Makes the request look like Express's for one attempt. Call the returned function when that is over. */
-export function lendExpressApi (request: LendingRequest, reply: FastifyReply, sessionName: string, hasReplyBegun: Loan['hasReplyBegun']): () => void {
+export function lendExpressApi (request: LendingRequest, reply: FastifyReply, sessionName: string, isReplyTaken: Loan['isReplyTaken']): () => void {
   if (request[kHasMembers] === undefined) defineMembers(request)
   // Strategies build callback URLs from Host, which HTTP/2 calls :authority.
   if (request.raw.httpVersionMajor === 2) request.raw.headers.host ??= request.raw.headers[':authority'] as string
 
-  const loan = request[kLoan] ??= { request, reply, hasReplyBegun, borrowers: 0, members: undefined }
+  const loan = request[kLoan] ??= { request, reply, isReplyTaken, borrowers: 0, members: undefined }
   const returnSession = lendSession(request, sessionName)
   loan.borrowers++
   return () => {

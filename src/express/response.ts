@@ -20,7 +20,7 @@ class ExpressResponse {
   }
 
   get req (): unknown { return this.#loan.request }
-  get headersSent (): boolean { return this.#loan.hasReplyBegun(this.#loan.reply) }
+  get headersSent (): boolean { return this.#loan.isReplyTaken(this.#loan.reply) }
   get statusCode (): number { return this.#loan.reply.statusCode }
   set statusCode (code: number) { this.status(code) }
 
