@@ -1,4 +1,5 @@
 // The three exchanges with a provider: sending the browser there, redeeming its code, and refreshing.
+import { hash } from 'node:crypto'
 import * as client from 'openid-client'
 import { ProviderError, ProviderUnavailableError, refused } from '../errors.js'
 import { toProfile } from '../profile.js'
@@ -20,13 +21,16 @@ export interface Identity {
   tokens: Tokens
 }
 
+// The cookie holds the original, so that nobody who has seen a login's URL can write a cookie that fits its ID token.
+const nonceOf = ({ nonce }: PendingLogin): string => hash('sha256', nonce, 'base64url')
+
 export async function buildAuthorizationUrl ({ provider, config }: Connection, pending: PendingLogin, state: string, scopes: readonly string[]): Promise<string> {
   return client.buildAuthorizationUrl(config, {
     ...provider.authorizationParams,
     redirect_uri: pending.redirectUri,
     state,
     ...scopes.length > 0 && { scope: scopes.join(provider.scopeSeparator ?? ' ') },
-    ...provider.idToken && { nonce: pending.nonce },
+    ...provider.idToken && { nonce: nonceOf(pending) },
     ...provider.pkce !== false && { code_challenge: await client.calculatePKCECodeChallenge(pending.verifier), code_challenge_method: 'S256' }
   }).href
 }
@@ -45,7 +49,7 @@ export async function redeemCode (connection: Connection, pending: PendingLogin,
   const reply: Json = await ownErrors(provider.name, client.authorizationCodeGrant(config, callback, {
     expectedState: query.get('state')!, pkceCodeVerifier: provider.pkce === false ? undefined : pending.verifier
   }))
-  const claims = await connection.checkIdToken?.(reply[UNCHECKED_ID_TOKEN], pending.nonce)
+  const claims = await connection.checkIdToken?.(reply[UNCHECKED_ID_TOKEN], nonceOf(pending))
   let tokens = toTokens(provider.name, reply, { scopes: pending.scopes })
   if (provider.exchange !== undefined) tokens = toTokens(provider.name, await provider.exchange(connection.api(tokens.accessToken)), tokens)
 

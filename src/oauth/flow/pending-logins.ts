@@ -61,13 +61,13 @@ function stateOf (value: string): string {
   return hash('sha256', value, 'base64url')
 }
 
-// A browser's owner can write any cookie. That gains them nothing, but it must not cause a 500.
+// A browser's owner can write any cookie, so nothing in it is taken on trust.
 function parse (value: string): PendingLogin | undefined {
   try {
     const login: PendingLogin = JSON.parse(Buffer.from(value, 'base64url').toString())
-    const { verifier, nonce, redirectUri, scopes, expiresAt } = login
-    const isWhole = [verifier, nonce, redirectUri, ...scopes].every((text) => typeof text === 'string' && text !== '') && Array.isArray(scopes)
-    return isWhole && expiresAt > Date.now() && expiresAt <= Date.now() + 2 * PENDING_LIFETIME_MS ? login : undefined
+    const { verifier, nonce, redirectUri, scopes, expiresAt, linkTicket = 'none' } = login
+    const isWhole = [verifier, nonce, redirectUri, linkTicket, ...scopes].every((text) => typeof text === 'string' && text !== '') && Array.isArray(scopes)
+    return isWhole && Number.isInteger(expiresAt) && expiresAt > Date.now() && expiresAt <= Date.now() + 2 * PENDING_LIFETIME_MS ? login : undefined
   } catch {
     return undefined
   }

@@ -43,7 +43,7 @@ export class ProviderStrategy extends Strategy {
     const isCallback = options[kPhase] === undefined ? ['code', 'state', 'error'].some((name) => query.has(name)) : options[kPhase] === 'callback'
     if (!isCallback) return this.redirect(await beginLogin(this.context, this.name, request, this[kRun].reply, options))
     try {
-      await this.finish(request, query)
+      await this.finish(request, query, options)
     } catch (error) {
       if (!(error instanceof OAuthRefusedError)) throw error
       const { code, reason, message } = error as Refused
@@ -51,10 +51,12 @@ export class ProviderStrategy extends Strategy {
     }
   }
 
-  private async finish (request: FastifyRequest, query: URLSearchParams): Promise<void> {
+  private async finish (request: FastifyRequest, query: URLSearchParams, options: AuthenticateOptions): Promise<void> {
     const { context, name, [kRun]: run } = this
     const pending = context.pendingLogins.take(request, run.reply, query.get('state'))
-    if (pending?.provider !== name || !isOwnUrl(context, pending.redirectUri) || !await context.claimState(query.get('state')!, pending.expiresAt)) {
+    // The provider compares this URL with the one that it sent the code to, which is no check if the cookie may name any.
+    const here = [redirectUriOf(context, name, options), context.baseUrl + request.originalUrl.split('?')[0]]
+    if (pending?.provider !== name || !here.includes(pending.redirectUri) || !await context.claimState(query.get('state')!, pending.expiresAt)) {
       throw refused('invalid_state')
     }
 
@@ -72,10 +74,8 @@ export async function beginLogin (
   context: Context, name: string, request: FastifyRequest, reply: FastifyReply, options: AuthenticateOptions, linkTicket?: string
 ): Promise<string> {
   const query = queryOf(request)
-  const { callbackURL = `${context.prefix}/${name}/callback`, scope, returnTo = query.get('returnTo') } = options
-  const redirectUri = String(callbackURL).startsWith('/') ? context.baseUrl + callbackURL : callbackURL
-  if (!isOwnUrl(context, redirectUri)) throw new InvalidOptionError('callbackURL', 'a path under "baseUrl", with no query')
-
+  const { scope, returnTo = query.get('returnTo') } = options
+  const redirectUri = redirectUriOf(context, name, options)
   const connection = await context.connectTo(name)
   const scopes = [...new Set([...connection.provider.scopes, ...typeof scope === 'string' ? scope.split(' ') : scope ?? []])].filter(Boolean)
   const pending: PendingLogin = {
@@ -92,8 +92,11 @@ export async function beginLogin (
   return buildAuthorizationUrl(connection, pending, context.pendingLogins.save(request, reply, pending), scopes)
 }
 
-function isOwnUrl ({ baseUrl }: Context, url: unknown): boolean {
-  return typeof url === 'string' && url.startsWith(`${baseUrl}/`) && !/[?#\s]/.test(url)
+function redirectUriOf ({ baseUrl, prefix }: Context, name: string, { callbackURL = `${prefix}/${name}/callback` }: AuthenticateOptions): string {
+  const given = String(callbackURL).startsWith('/') ? baseUrl + callbackURL : String(callbackURL)
+  const url = URL.canParse(given) ? new URL(given).href : ''
+  if (!url.startsWith(`${baseUrl}/`) || /[?#]/.test(url)) throw new InvalidOptionError('callbackURL', 'a path under "baseUrl", with no query')
+  return url
 }
 
 // Judged by `baseUrl` and not by the request's Host, which the client chooses.
