@@ -39,6 +39,7 @@ export function createApi (context: Context): OAuthApi {
     getAccessTokenOf: (user, provider) => tokenOf(user, provider),
     guard (provider, options = {}) {
       checkOptionNames('oauth.guard()', options, ['redirectTo'])
+      if (typeof (options.redirectTo ?? '') !== 'string') throw new InvalidOptionError('redirectTo', 'a URL')
       context.providerOf(provider)
       return async function requireAccessToken (request, reply) {
         try {

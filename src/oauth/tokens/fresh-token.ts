@@ -9,12 +9,16 @@ import type { StoredTokens, Vault } from './vault.js'
 
 export type FreshToken = (provider: Provider, vault: Vault) => Promise<string>
 
-/** For this long a request that still carries the old tokens, as a session cookie can, is given the new ones. */
+/** `undefined` if the grant has been revoked. */
+type Outcome = StoredTokens | undefined
+
+/** For this long the provider's answer is given to whoever still has the old tokens: a session cookie, or a store that failed to save. */
 const SHARED_FOR_MS = 30_000
 const MOST_SHARED = 10_000
 
 export function createFreshToken (context: Pick<Context, 'connectTo' | 'timeout' | 'refreshMargin'>): FreshToken {
-  const refreshes = new Recent<Promise<StoredTokens | undefined>>(MOST_SHARED)
+  const underWay = new Recent<Promise<Outcome>>(MOST_SHARED)
+  const answers = new Recent<{ fresh: Outcome }>(MOST_SHARED)
   // Discovery and the refresh itself, and time to store the result.
   const longestMs = 2 * context.timeout + 5000
 
@@ -22,26 +26,30 @@ export function createFreshToken (context: Pick<Context, 'connectTo' | 'timeout'
     (tokens.refreshToken !== undefined || (provider.renewal !== undefined && isValid(tokens))) &&
     (tokens.expiresAt ?? Infinity) - Date.now() <= (provider.renewal?.margin ?? context.refreshMargin) * 1000
 
-  /** `undefined` if the grant has been revoked. */
-  const refresh = async (provider: Provider, vault: Vault, old: StoredTokens): Promise<StoredTokens | undefined> => {
-    const current = await vault.read()
-    if (current?.accessToken !== old.accessToken || current.expiresAt !== old.expiresAt) return current
-    const fresh = await refreshTokens(await context.connectTo(provider.name), old).then((tokens) => ({ ...tokens, subject: old.subject }), (error) => {
+  const ask = async (provider: Provider, old: StoredTokens): Promise<Outcome> => {
+    try {
+      return { ...await refreshTokens(await context.connectTo(provider.name), old), subject: old.subject }
+    } catch (error) {
       if (!['invalid_grant', ...provider.revokedErrors ?? []].includes((error as Rejection).providerError)) throw error
       return undefined
-    })
-    return replace(vault, old, fresh)
+    }
   }
 
-  const refreshOnce = (provider: Provider, vault: Vault, old: StoredTokens): Promise<StoredTokens | undefined> => {
+  const refreshOnce = (provider: Provider, vault: Vault, old: StoredTokens): Promise<Outcome> => {
     const key = `${provider.name} ${old.subject} ${old.expiresAt} ${old.accessToken}`
-    const shared = refreshes.get(key)
+    const shared = underWay.get(key)
     if (shared !== undefined) return shared.then((fresh) => replace(vault, old, fresh))
 
-    const work = (): Promise<StoredTokens | undefined> => refresh(provider, vault, old)
-    const started = vault.lock?.(work, longestMs) ?? work()
-    refreshes.set(key, started, Date.now() + 2 * longestMs)
-    started.then(() => refreshes.set(key, started, Date.now() + SHARED_FOR_MS), () => refreshes.delete(key))
+    const refresh = async (): Promise<Outcome> => {
+      const current = await vault.read()
+      if (!isSame(current, old)) return current
+      let answer = answers.get(key)
+      if (answer === undefined) answers.set(key, answer = { fresh: await ask(provider, old) }, Date.now() + SHARED_FOR_MS)
+      return replace(vault, old, answer.fresh)
+    }
+    const started = (vault.lock?.(refresh, longestMs) ?? refresh()).finally(() => underWay.delete(key))
+    // With an expiry, in case the store never answers.
+    underWay.set(key, started, Date.now() + 3 * longestMs)
     return started
   }
 
@@ -64,10 +72,14 @@ function isValid ({ expiresAt = Infinity }: StoredTokens): boolean {
   return expiresAt > Date.now()
 }
 
+function isSame (current: StoredTokens | undefined, old: StoredTokens): boolean {
+  return current?.accessToken === old.accessToken && current.expiresAt === old.expiresAt
+}
+
 /** A login or an unlink that came in the meantime stands. */
-async function replace (vault: Vault, old: StoredTokens, fresh: StoredTokens | undefined): Promise<StoredTokens | undefined> {
+async function replace (vault: Vault, old: StoredTokens, fresh: Outcome): Promise<Outcome> {
   const current = await vault.read()
-  if (current?.accessToken !== old.accessToken || current.expiresAt !== old.expiresAt) return current
+  if (!isSame(current, old)) return current
   await vault.write(fresh)
   return fresh
 }
