@@ -26,6 +26,6 @@ export interface Backend {
   unlink: (user: unknown, provider: string, password: unknown) => Promise<void>
   vaultOf: (accountId: string, provider: string) => Vault
   /** Leaves the challenge of a refusal where the application's page for second factors finds it. */
-  keepChallenge: (request: FastifyRequest, refusal: object) => void
+  keepChallenge: (request: FastifyRequest, refusal: object) => Promise<void>
   checkOrigin: (request: FastifyRequest) => Promise<void>
 }

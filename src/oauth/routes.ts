@@ -2,11 +2,11 @@ import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify'
 import { AuthenticationFailedError, ForbiddenError } from '../core/errors.js'
 import { toLocation } from '../core/header-text.js'
 import { setUser } from '../core/login.js'
-import { errorTypeOf, type AuthResult } from '../core/result.js'
+import { errorResult, errorTypeOf, type AuthResult } from '../core/result.js'
 import { findSession } from '../core/session.js'
 import type { Backend } from './backend.js'
 import type { Context } from './context.js'
-import { ProviderError, ProviderUnavailableError, refused, type Reason } from './errors.js'
+import { ProviderError, ProviderUnavailableError, refused, TokensTooLargeError, type Reason } from './errors.js'
 import { beginLogin, kPhase, type OAuthInfo } from './flow/strategy.js'
 import type { OAuthLoginOptions } from './options.js'
 import { prepareToSave, withParameter } from './tokens/api.js'
@@ -24,16 +24,23 @@ export function addRoutes (fastify: FastifyInstance, context: Context, name: str
   fastify.get(`/${name}`, { ...common, schema: described(`Begin a login with ${name}`) }, async (request, reply) => {
     const returnTo = (request.query as { returnTo?: unknown }).returnTo ?? findSession(request, passport.settings.sessionName)?.get('returnTo')
     const result = await passport.authenticateRequest(name, request, reply, { [kPhase]: 'start', returnTo })
-    return reply.redirect(result.outcome === 'redirected' ? result.redirectUrl : explain(context, name, request, result as Failed, redirects))
+    return reply.redirect(result.outcome === 'redirected' ? result.redirectUrl : await explain(context, name, request, result as Failed, redirects))
   })
 
-  // Fastify's own line for this request would log the code.
-  fastify.get(`/${name}/callback`, { ...common, logLevel: 'warn', schema: described(`End a login with ${name}`) }, async (request, reply) => {
+  // Fastify logs a request's URL as it comes in and again with an error, and this one holds the code.
+  const logSerializers = { req: ({ method, url }: FastifyRequest) => ({ method, url: url.split('?')[0] }) }
+  const callback = { ...common, logSerializers, schema: described(`End a login with ${name}`) }
+
+  fastify.get(`/${name}/callback`, callback, async (request, reply) => {
     const result = await passport.authenticateRequest<unknown>(name, request, reply, { [kPhase]: 'callback' })
-    if (!result.ok) return reply.redirect(explain(context, name, request, result, redirects))
+    if (!result.ok) return reply.redirect(await explain(context, name, request, result, redirects))
 
     const info = result.info as OAuthInfo
-    if (!info.linked) await logIn(context, request, result.user, info)
+    try {
+      if (!info.linked) await logIn(context, request, result.user, info)
+    } catch (error) {
+      return reply.redirect(await explain(context, name, request, errorResult(error, []), redirects))
+    }
     return reply.redirect(toLocation(info.returnTo ?? redirects.successRedirect ?? '/'))
   })
 
@@ -58,10 +65,10 @@ async function logIn (context: Context, request: FastifyRequest, user: unknown, 
 }
 
 /** Gives the URL that tells the user, or throws if there is none. */
-function explain (context: Context, provider: string, request: FastifyRequest, result: Failed, { failureRedirect, mfaRedirect }: Redirects): string {
+async function explain (context: Context, provider: string, request: FastifyRequest, result: Failed, { failureRedirect, mfaRedirect }: Redirects): Promise<string> {
   const refusal = 'failures' in result ? result.failures[0]?.info as { reason: Reason, returnTo?: string } : undefined
   if (refusal?.reason === 'mfa_required') {
-    context.backend!.keepChallenge(request, refusal)
+    await context.backend!.keepChallenge(request, refusal)
     findSession(request, context.passport.settings.sessionName)?.set('returnTo', refusal.returnTo)
     if (mfaRedirect !== undefined) return toLocation(mfaRedirect)
   }
@@ -77,6 +84,7 @@ function describeError (result: Failed): [string, Error] {
   const { error, statusCode } = result
   if (error instanceof ProviderUnavailableError) return ['provider_unavailable', error]
   if (error instanceof ProviderError) return ['provider_error', error]
+  if (error instanceof TokensTooLargeError) return ['tokens_too_large', error]
   return ['server_error', Object.assign(new AuthenticationFailedError({ cause: error }), { statusCode })]
 }
 

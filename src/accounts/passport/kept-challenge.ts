@@ -1,14 +1,22 @@
 // A login through a provider ends in a redirect, which has no body for a challenge, and a URL would put it in logs.
 import type { FastifyRequest } from 'fastify'
-import { findSession } from '../../core/session.js'
-import type { Challenge } from '../mfa/challenge.js'
+import { findSession, sessionKeys, type Session } from '../../core/session.js'
+import { CHALLENGE_LIFETIME_MS, type Challenge } from '../mfa/challenge.js'
 
 const KEY = 'mfaChallenge'
 
-export function keepChallenge (request: FastifyRequest, { challenge, methods }: Challenge): void {
-  findSession(request, request.passport.settings.sessionName)?.set(KEY, { mfaRequired: true, challenge, methods })
+type Kept = Omit<Challenge, 'mfaRequired'> & { expiresAt: number }
+
+const sessionOf = (request: FastifyRequest): Session | undefined => findSession(request, request.passport.settings.sessionName)
+
+export async function keepChallenge (request: FastifyRequest, { challenge, methods }: Challenge): Promise<void> {
+  // A challenge stands for the first factor, so a session id that was planted earlier must not gain it.
+  const previous = sessionOf(request)
+  await previous?.regenerate?.(sessionKeys(previous))
+  sessionOf(request)?.set(KEY, { challenge, methods, expiresAt: Date.now() + CHALLENGE_LIFETIME_MS } satisfies Kept)
 }
 
 export function findKeptChallenge (request: FastifyRequest): Challenge | undefined {
-  return findSession(request, request.passport.settings.sessionName)?.get(KEY) as Challenge | undefined
+  const kept = sessionOf(request)?.get(KEY) as Kept | undefined
+  return kept !== undefined && kept.expiresAt > Date.now() ? { mfaRequired: true, challenge: kept.challenge, methods: kept.methods } : undefined
 }
