@@ -124,7 +124,8 @@ export function defineProvider<Options extends ProviderOptions> (
 
   const provider = { ...preset, clientId, clientSecret, name, scopes, issuer, authorizationParams, endpoints }
   providers.add(provider)
-  return provider
+  // So that logging the plugin's options leaks nothing.
+  return Object.defineProperty(provider, 'clientSecret', { enumerable: false })
 }
 
 export function isSecureAddress (url: unknown): url is string {

@@ -1,5 +1,6 @@
+import { InvalidOptionError } from '../../core/errors.js'
 import { ProviderError } from '../errors.js'
-import { defineProvider, member, type Provider, type ProviderOptions } from '../provider.js'
+import { defineProvider, isSecureAddress, member, type Provider, type ProviderOptions } from '../provider.js'
 
 export interface GitHubOptions extends ProviderOptions {
   /** The address of a GitHub Enterprise Server. */
@@ -8,6 +9,7 @@ export interface GitHubOptions extends ProviderOptions {
 
 export function github (options: GitHubOptions): Provider {
   return defineProvider('github', options, ({ enterpriseUrl }) => {
+    if (enterpriseUrl !== undefined && !isSecureAddress(enterpriseUrl)) throw new InvalidOptionError('enterpriseUrl', 'an https URL, or an http one on loopback')
     const site = enterpriseUrl?.replace(/\/$/, '') ?? 'https://github.com'
     const api = enterpriseUrl === undefined ? 'https://api.github.com' : `${site}/api/v3`
     return {
