@@ -9,7 +9,7 @@ export function normalizePhone (input: unknown, defaultCountry: string | undefin
   if (input.length > LONGEST_PHONE_INPUT) throw new InvalidPhoneError('it is too long')
 
   // Address books wrap a number in invisible marks for the direction of text.
-  const text = input.normalize('NFKC').replace(/[\p{Cf}\p{Pd}\s()./]/gu, '')
+  const text = input.normalize('NFKC').replace(/[\p{Cf}\p{Pd}\u2212\s()[\]./]/gu, '')
   if (!/^\+?\p{Nd}+$/u.test(text)) throw new InvalidPhoneError('it may hold only digits, spaces, dashes, brackets and a leading +')
   if (!text.startsWith('+') && defaultCountry === undefined) {
     throw new InvalidPhoneError('without a country code it could be in several countries. Start with +, as in +1 415 555 0123')

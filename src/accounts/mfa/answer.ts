@@ -5,12 +5,13 @@ import type { Context } from '../context.js'
 import { InvalidChallengeError, InvalidCodeError, MethodNotEnabledError } from '../errors.js'
 import type { Client } from '../inputs/client.js'
 import { checkChoice } from '../inputs/fields.js'
-import { refuseImpersonator, withActing } from '../logins/acting.js'
+import { readActing, refuseImpersonator, withActing } from '../logins/acting.js'
 import type { Admission } from '../logins/gate.js'
 import { replaceSession } from '../logins/grants.js'
 import { handOver, sourceOf, type Grant, type Login } from '../logins/login.js'
 import { deliver } from '../messages/delivery.js'
 import { findToken, withTokenLocked } from '../secrets/random-tokens.js'
+import { findAccount } from '../store/accounts.js'
 import { listBackupCodes, listFactors, saveFactor, takeBackupCode } from '../store/factors.js'
 import type { AccountRow, Db, TokenRow } from '../store/tables.js'
 import { deleteToken, updateToken } from '../store/tokens.js'
@@ -32,7 +33,7 @@ export async function sendCode (context: Context, input: { challenge: string, me
   const { account_id: accountId } = await findChallenge(context, input.challenge)
   const factor = (await listFactors(context.db, accountId)).find((each) => each.method === method)
   if (factor === undefined) throw new MethodNotEnabledError(method)
-  await spendSend(context, accountId, factor.phone)
+  await spendSend(context, accountId, 'challenge', factor.phone)
 
   const message = await withChallenge(context, input.challenge, async (db, token, state, account) => {
     const { code, sent } = createSentCode(context, token.hash)
@@ -58,8 +59,9 @@ export function startStepUp (context: Context, login: Login): Promise<Challenge>
 
 /** The session is replaced, so that a copy of the old one gains nothing. */
 export async function stepUp (context: Context, login: Login, input: Answer): Promise<Grant> {
-  const { client } = sourceOf(login)
-  await checkAnswer(context, input, String(login.id), client)
+  const acting = await readActing(context, login)
+  refuseImpersonator(acting)
+  await checkAnswer(context, input, acting.session.id, sourceOf(login).client)
   return handOver(login, await withActing(context, login, (db, { session, account }) =>
     replaceSession(context, db, account, { ...session, second_factor_at: Date.now() })))
 }
@@ -101,20 +103,23 @@ async function hashBackupCode ({ db, hasher }: Context, accountId: string, code:
   return any === undefined ? '' : hasher.hashCode(code, any.salt)
 }
 
+/** Since the first factor, the password may have been reset or the account banned. */
+function isCurrent (token: TokenRow, account: AccountRow | undefined): boolean {
+  return (JSON.parse(token.data!) as ChallengeState).generation === account?.generation
+}
+
+/** Before any limit is spent, so that whoever knew an earlier password cannot use up the owner's attempts. */
 async function findChallenge ({ db }: Context, challenge: unknown): Promise<TokenRow> {
   const token = await findToken(db, 'mfa', challenge)
-  if (token === undefined) throw new InvalidChallengeError()
+  if (token === undefined || !isCurrent(token, await findAccount(db, 'id', token.account_id))) throw new InvalidChallengeError()
   return token
 }
 
 async function withChallenge<Result> (
   context: Context, challenge: string, work: (db: Db, token: TokenRow, state: ChallengeState, account: AccountRow) => Promise<Result>
 ): Promise<Result> {
-  const result = await withTokenLocked(context.db, 'mfa', challenge, async (db, token, account) => {
-    const state: ChallengeState = JSON.parse(token.data!)
-    // Since the first factor, the password may have been reset or the account banned.
-    return state.generation === account.generation ? work(db, token, state, account) : undefined
-  })
+  const result = await withTokenLocked(context.db, 'mfa', challenge, async (db, token, account) =>
+    isCurrent(token, account) ? work(db, token, JSON.parse(token.data!), account) : undefined)
   if (result === undefined) throw new InvalidChallengeError()
   return result
 }

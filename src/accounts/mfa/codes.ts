@@ -1,5 +1,6 @@
 // The three kinds of code: made, read as people type them, and checked.
 import { createHmac, randomBytes, randomInt, timingSafeEqual } from 'node:crypto'
+import { parseDigits } from 'libphonenumber-js'
 import { Secret, TOTP } from 'otpauth'
 import type { Context } from '../context.js'
 import { InvalidInputError } from '../errors.js'
@@ -7,10 +8,11 @@ import type { BackupCodeRow } from '../store/tables.js'
 
 export const LONGEST_CODE_INPUT = 64
 
-/** Without spaces and dashes, in lower case, and with the letters that look like 0 and 1 read as those. */
+/** Without spaces and dashes, in lower case, and with Arabic digits and the letters that look like 0 and 1 read as ASCII digits. */
 export function readCode (input: unknown): string {
   if (typeof input !== 'string' || input.length > LONGEST_CODE_INPUT) throw new InvalidInputError('code', `text of at most ${LONGEST_CODE_INPUT} characters`)
-  return input.normalize('NFKC').toLowerCase().replace(/[\s\p{Pd}\p{Cf}]/gu, '').replaceAll('o', '0').replace(/[il]/g, '1')
+  return input.normalize('NFKC').toLowerCase().replace(/[\s\p{Pd}\p{Cf}\u2212]/gu, '')
+    .replace(/\p{Nd}/gu, (digit) => parseDigits(digit) || digit).replaceAll('o', '0').replace(/[il]/g, '1')
 }
 
 export interface TotpKey {

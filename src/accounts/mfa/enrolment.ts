@@ -4,14 +4,15 @@ import type { Context } from '../context.js'
 import { NoEmailError, NoEnrolmentError, WrongCodeError } from '../errors.js'
 import { checkChoice } from '../inputs/fields.js'
 import { normalizePhone } from '../inputs/phone-number.js'
-import { proveConfirmedOwner, readActing, withActing } from '../logins/acting.js'
+import { proveConfirmedOwner, readActing, refuseImpersonator, withActing } from '../logins/acting.js'
 import { endLogins } from '../logins/ending.js'
-import { sourceOf, type Login } from '../logins/login.js'
+import { replaceSession } from '../logins/grants.js'
+import { handOver, kCarrier, sourceOf, type CarriedLogin, type Login } from '../logins/login.js'
 import { deliver } from '../messages/delivery.js'
 import { digest } from '../secrets/random-tokens.js'
 import { listFactors, replaceBackupCodes, saveFactor } from '../store/factors.js'
 import { updateSession } from '../store/sessions.js'
-import type { AccountRow, Db, FactorRow } from '../store/tables.js'
+import type { Db, FactorRow } from '../store/tables.js'
 import { deleteToken, findTokenRow, insertToken } from '../store/tokens.js'
 import { CHALLENGE_LIFETIME_MS, FACTOR_METHODS, type FactorMethod, type SentMethod } from './challenge.js'
 import { createBackupCodes, createSentCode, createTotp, findTotpStep, isSentCode, readCode, type SentCode, type TotpKey } from './codes.js'
@@ -49,31 +50,40 @@ export async function setUpSms (context: Context, login: Login, input: Proven & 
 }
 
 /** Gives new backup codes in place of any earlier ones. The first factor also ends the logins that were made without one. */
-export async function confirmMethod (context: Context, login: Login, input: { method: FactorMethod, code: string }): Promise<{ backupCodes: string[] }> {
+export async function confirmMethod (context: Context, login: CarriedLogin, input: { method: FactorMethod, code: string }): Promise<{ backupCodes: string[] }> {
   const method = checkChoice('method', input.method, FACTOR_METHODS)
   const code = readCode(input.code)
-  const { account: seen } = await readActing(context, login)
+  const acting = await readActing(context, login)
+  refuseImpersonator(acting)
+  const { account: seen } = acting
+  const pending = await findPending(context, context.db, login, method)
   const refund = await spendGuess(context, seen.id)
   // Checked once before the slow hashing of backup codes, and again under the lock.
-  await toFactor(context, context.db, login, seen, method, code)
+  toFactor(context, login, method, pending, code)
+  await refund()
   const { codes, rows } = await createBackupCodes(context, seen.id)
 
-  await refund()
-  await withActing(context, login, async (db, { account, session }) => {
-    const factor = await toFactor(context, db, login, account, method, code)
+  const grant = await withActing(context, login, async (db, { account, session }) => {
+    const factor = toFactor(context, login, method, await findPending(context, db, login, method), code)
     if ((await listFactors(db, account.id)).length === 0) await endLogins(db, account, session.id)
     await deleteToken(db, keyOf(login, method))
     await saveFactor(db, factor)
     await replaceBackupCodes(db, account.id, rows)
-    await updateSession(db, session.id, { second_factor_at: Date.now() })
     await noteChange(db, account, 'mfa-enabled', sourceOf(login), { method })
+
+    // A copy of a browser's cookies must not gain the second factor. Other callers have no way to be given a new login.
+    const passed = { second_factor_at: Date.now() }
+    if (session.mode === 'cookie' && login[kCarrier] !== undefined) return replaceSession(context, db, account, { ...session, ...passed })
+    await updateSession(db, session.id, passed)
+    return undefined
   })
   announceChange(context, seen)
+  await handOver(login, grant)
   return { backupCodes: codes }
 }
 
 async function sendFirstCode (context: Context, login: Login, method: SentMethod, to: string): Promise<void> {
-  await spendSend(context, login.account.id, method === 'sms' ? to : null)
+  await spendSend(context, login.account.id, 'enrolment', method === 'sms' ? to : null)
   const { code, sent } = createSentCode(context, keyOf(login, method))
   await savePending(context, login, method, { sent, to })
   await deliver(context, login.account.id, { kind: 'mfa-code', channel: method, to, code })
@@ -88,16 +98,25 @@ function savePending (context: Context, login: Login, method: FactorMethod, pend
   })
 }
 
-async function toFactor (context: Context, db: Db, login: Login, account: AccountRow, method: FactorMethod, code: string): Promise<FactorRow> {
+async function findPending ({ cipher }: Context, db: Db, login: Login, method: FactorMethod): Promise<Pending> {
   const token = await findTokenRow(db, 'enrolment', keyOf(login, method), Date.now())
   if (token === undefined) throw new NoEnrolmentError(method)
-  const pending: Pending = JSON.parse(context.cipher.open(token.data!, token.hash))
+  try {
+    return JSON.parse(cipher.open(token.data!, token.hash))
+  } catch {
+    // It was begun under a secret that has been retired since. `reencrypt()` leaves out what lasts only minutes.
+    throw new NoEnrolmentError(method)
+  }
+}
+
+function toFactor (context: Context, login: Login, method: FactorMethod, pending: Pending, code: string): FactorRow {
+  const { account } = login
   const factor: FactorRow = { account_id: account.id, method, sealed: null, last_step: null, phone: null, created_at: Date.now() }
 
   if ('key' in pending) {
     const step = findTotpStep(pending.key, code, context.settings.mfa.totpWindow)
     if (step !== undefined) return { ...factor, sealed: context.cipher.seal(JSON.stringify(pending.key), account.id), last_step: step }
-  } else if (isSentCode(context, pending.sent, token.hash, code)) {
+  } else if (isSentCode(context, pending.sent, keyOf(login, method), code)) {
     return { ...factor, phone: method === 'sms' ? pending.to : null }
   }
   throw new WrongCodeError()
