@@ -21,7 +21,7 @@ for (const [fault, answer] of Object.entries(outages)) {
   t.test(`a provider that ${fault} gives provider_unavailable, and logs nobody out`, async (t) => {
     const [working, standIn] = [await startStandIn(t), await startStandIn(t, { user: { sub: 'bob' } })]
     const providers = [providerFor(standIn), providerFor(working, 'working')]
-    const browser = (await createOAuthSite(t, { providers, timeout: answer === silence ? 500 : 10_000 })).browser()
+    const browser = (await createOAuthSite(t, { providers, timeout: answer === silence ? 1000 : 10_000 })).browser()
     await browser.logIn('/auth/working')
 
     standIn.routes = { [DISCOVERY]: answer }
