@@ -5,6 +5,7 @@ import { InvalidOptionError } from '../core/errors.js'
 import { checkOptionNames } from '../core/options.js'
 import { errorTypeOf } from '../core/result.js'
 import type { Context } from './context.js'
+import { within } from './limits/deadline.js'
 import { createLoginStrategies } from './passport/login-strategies.js'
 import { AccountSessionManager } from './passport/session-manager.js'
 import type { Users } from './passport/users.js'
@@ -26,6 +27,7 @@ export interface AccountsPluginOptions {
 }
 
 const LONGEST_INTERVAL = 7 * 24 * 3600
+const LONGEST_CLOSING_MS = 30_000
 
 export function createPlugin (context: Context, users: Users, waysIn: WaysIn): FastifyPluginAsync<AccountsPluginOptions> {
   return fastifyPlugin(async (fastify: FastifyInstance, options: AccountsPluginOptions) => {
@@ -56,7 +58,10 @@ export function createPlugin (context: Context, users: Users, waysIn: WaysIn): F
     // Before the application's onClose hooks, one of which will close the database.
     fastify.addHook('preClose', async () => {
       clearInterval(timer)
-      await Promise.all([cleaning, ...context.deliveries])
+      // A hook that outlasts Fastify's time-out makes `close()` fail.
+      const patience = Math.min(LONGEST_CLOSING_MS, (fastify.initialConfig.pluginTimeout || Infinity) / 2)
+      await within(patience, () => Promise.all([cleaning, ...context.deliveries]))
+        .catch(() => context.warn({}, 'Closing before a message or a clean-up has finished'))
     })
   }, { fastify: '5.x', name: 'fastify-passport-control-accounts' })
 }

@@ -2,6 +2,7 @@ import type { Context } from '../context.js'
 import { NotFoundError } from '../errors.js'
 import { describeClient, type Client } from '../inputs/client.js'
 import { isId, readPage, type Page, type PageRequest } from '../inputs/fields.js'
+import { withAccountLocked } from '../store/accounts.js'
 import { insertActivity, listActivityRows } from '../store/activity.js'
 import type { ActivityRow, Db } from '../store/tables.js'
 
@@ -35,6 +36,11 @@ export function record (db: Db, accountId: string, type: ActivityType, { client,
   return insertActivity(db, {
     account_id: accountId, type, actor_id: actorId ?? null, ...describeClient(client), details: JSON.stringify(details), created_at: Date.now()
   })
+}
+
+/** For a refusal, which has no transaction of its own. The account may have been deleted while its password was being checked. */
+export async function recordRefusal (db: Db, accountId: string, type: ActivityType, source: Source, details?: object): Promise<void> {
+  await withAccountLocked(db, accountId, async (locked, account) => account && record(locked, accountId, type, source, details))
 }
 
 export async function listActivity ({ db }: Context, accountId: string, page: PageRequest = {}): Promise<Page<ActivityEvent>> {

@@ -20,9 +20,10 @@ const WITH_PORT = /^(?:([\d.]+)|\[(.+)\]):\d+$/
 export function describeClient (client: Client | undefined): Origin {
   const agent = client?.headers?.['user-agent']
   const userAgent = typeof agent === 'string' ? agent.slice(0, LONGEST_USER_AGENT).replace(/\p{C}/gu, ' ') : null
-  if (client?.ip === undefined) return { ip: null, network: null, user_agent: userAgent }
+  // A request whose client has hung up has no address, and must not escape the limits by that.
+  if (client?.ip === undefined && !('socket' in Object(client))) return { ip: null, network: null, user_agent: userAgent }
 
-  const text = String(client.ip).slice(0, 64).replace(WITH_PORT, '$1$2').replace(/%.*/, '')
+  const text = String(client!.ip).slice(0, 64).replace(WITH_PORT, '$1$2').replace(/%.*/, '')
   if (!ipaddr.isValid(text)) return { ip: null, network: 'unknown', user_agent: userAgent }
   const address = ipaddr.process(text)
   const network = address.kind() === 'ipv4' ? address.toString() : `${ipaddr.IPv6.networkAddressFromCIDR(`${address}/64`)}/64`

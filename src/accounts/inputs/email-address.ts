@@ -17,6 +17,7 @@ const INVISIBLE = /\p{Default_Ignorable_Code_Point}/u
 export function normalizeEmail (input: unknown): string {
   if (typeof input !== 'string' || input.trim() === '') throw new InvalidEmailError('it is missing')
   if (input.length > LONGEST_EMAIL_INPUT) throw new InvalidEmailError(`it is longer than ${LONGEST_ADDRESS} characters`)
+  if (input.includes('\uFFFD')) throw new InvalidEmailError('a character was lost on the way, so send it as UTF-8')
 
   const parts = foldText(input).split('@')
   if (parts.length !== 2) throw new InvalidEmailError('it must have exactly one @')

@@ -1,9 +1,13 @@
+import { InvalidOptionError } from '../../core/errors.js'
 import { LimiterError, RateLimitedError, withRetryAfter } from '../errors.js'
 import type { Limit, LimitName, RateLimitStore } from '../options.js'
 import { digest } from '../secrets/random-tokens.js'
 import type { Settings } from '../settings.js'
 import { addPoint, removePoint, removePoints } from '../store/limits.js'
 import type { Db } from '../store/tables.js'
+import { within } from './deadline.js'
+
+const STORE_TIMEOUT_MS = 5000
 
 /** A `null` subject, such as the network of a caller without HTTP, is not limited. */
 export interface Limiter {
@@ -56,10 +60,13 @@ function inDatabase (db: Db, name: string, { points, duration }: Limit): Counter
 
 // rate-limiter-flexible rejects with a result when the limit is passed, and with an Error when its store fails.
 function inStore (store: RateLimitStore): Counter {
+  if (typeof store?.consume !== 'function') throw new InvalidOptionError('rateLimitStore', 'a function that returns a rate-limiter-flexible limiter')
+  // A Redis client that has lost its connection queues commands instead of failing them.
+  const call = (method: keyof RateLimitStore, key: string): Promise<unknown> => within(STORE_TIMEOUT_MS, () => store[method](key))
   const fail = (cause: unknown): never => { throw new LimiterError({ cause }) }
   return {
-    spend: (key) => store.consume(key).then(() => undefined, (refusal) => typeof refusal?.msBeforeNext === 'number' ? refusal.msBeforeNext : fail(refusal)),
-    refund: (key) => store.reward(key).catch(fail),
-    reset: (key) => store.delete(key).catch(fail)
+    spend: (key) => call('consume', key).then(() => undefined, (refusal) => typeof refusal?.msBeforeNext === 'number' ? refusal.msBeforeNext : fail(refusal)),
+    refund: (key) => call('reward', key).catch(fail),
+    reset: (key) => call('delete', key).catch(fail)
   }
 }

@@ -1,7 +1,7 @@
 // What a method that acts for a logged-in user checks first. A `Login` is a snapshot, so each reads it again.
 import { UnauthorizedError } from '../../core/errors.js'
 import { isUnconfirmed } from '../account.js'
-import { record } from '../activity/log.js'
+import { recordRefusal } from '../activity/log.js'
 import type { Context } from '../context.js'
 import { FreshLoginRequiredError, ImpersonationError, NoEmailError, SecondFactorRequiredError, WrongPasswordError } from '../errors.js'
 import { isId } from '../inputs/fields.js'
@@ -43,7 +43,7 @@ export async function checkOwnPassword ({ db, hasher, limiter }: Context, login:
   await limiter.spend('passwordCheck', account.id)
   const isRight = await hasher.verify(account.password_hash, password)
   if (isRight) await limiter.refund('passwordCheck', account.id)
-  else await record(db, account.id, 'password-check-failed', sourceOf(login))
+  else await recordRefusal(db, account.id, 'password-check-failed', sourceOf(login))
   return isRight
 }
 

@@ -1,6 +1,6 @@
 // The last step of every way in. Nothing else opens a login for someone who has none.
 import { isUnconfirmed, toAccount, type Account } from '../account.js'
-import { record } from '../activity/log.js'
+import { record, recordRefusal } from '../activity/log.js'
 import type { Context } from '../context.js'
 import { AccountBlockedError, InvalidCredentialsError } from '../errors.js'
 import type { Client } from '../inputs/client.js'
@@ -51,7 +51,7 @@ export async function passGate (context: Context, proof: Proof, { skipMfa = fals
   const { account, method, mode, remember, client } = proof
   const refusal = refusalOf(context, account)
   if (refusal !== undefined) {
-    await record(context.db, account.id, 'login-failed', { client }, { method, reason: refusal instanceof AccountBlockedError ? account.status : 'unconfirmed' })
+    await recordRefusal(context.db, account.id, 'login-failed', { client }, { method, reason: refusal instanceof AccountBlockedError ? account.status : 'unconfirmed' })
     throw refusal
   }
   const challenge = skipMfa ? undefined : await issueChallenge(context.db, account, { login: { method, mode, remember } })

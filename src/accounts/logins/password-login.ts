@@ -1,4 +1,4 @@
-import { record } from '../activity/log.js'
+import { recordRefusal } from '../activity/log.js'
 import type { Context } from '../context.js'
 import { InvalidCredentialsError, RateLimitedError } from '../errors.js'
 import { describeClient, type Client } from '../inputs/client.js'
@@ -27,7 +27,7 @@ export async function admitByPassword (context: Context, input: Credentials, cli
   try {
     const account = await findAccount(db, 'email', email)
     if (!await hasher.verify(account?.password_hash, password) || account === undefined) {
-      if (account !== undefined) await record(db, account.id, 'login-failed', { client }, { method: 'password', reason: 'wrong-password' })
+      if (account !== undefined) await recordRefusal(db, account.id, 'login-failed', { client }, { method: 'password', reason: 'wrong-password' })
       throw new InvalidCredentialsError()
     }
     const passed = await passGate(context, { account, method: 'password', client, ...choices })

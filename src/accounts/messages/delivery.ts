@@ -3,26 +3,21 @@ import { record } from '../activity/log.js'
 import type { Context } from '../context.js'
 import { SendFailedError } from '../errors.js'
 import { describeClient, type Client } from '../inputs/client.js'
+import { within } from '../limits/deadline.js'
 import { compose, type Draft } from './message.js'
 
 const SEND_TIMEOUT_MS = 30_000
 
 /** Waits for `send`. Its error may quote the message, and so a token: only its name is passed on. */
 export async function deliver (context: Context, accountId: string, draft: Draft): Promise<void> {
-  let timer: NodeJS.Timeout | undefined
   try {
-    await new Promise((resolve, reject) => {
-      timer = setTimeout(reject, SEND_TIMEOUT_MS, new DOMException('send() did not finish', 'TimeoutError'))
-      Promise.resolve(context.settings.send(compose(context.settings, draft))).then(resolve, reject)
-    })
+    await within(SEND_TIMEOUT_MS, () => context.settings.send(compose(context.settings, draft)))
   } catch (error) {
     const details = { kind: draft.kind, errorType: errorTypeOf(error) }
     context.warn({ accountId, ...details }, 'A message could not be sent')
     // The failure is logged already, and the account may be gone by now.
     await record(context.db, accountId, 'send-failed', {}, details).catch(() => {})
     throw new SendFailedError()
-  } finally {
-    clearTimeout(timer)
   }
 }
 

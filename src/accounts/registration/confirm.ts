@@ -18,7 +18,8 @@ export interface Confirmation {
 
 /** An account whose password could have been someone else's comes out with none, and its owner is sent a link to choose one. */
 export async function confirmAddress (context: Context, { token, password }: Confirmation, client?: Client): Promise<AccountRow> {
-  const chosen = password === undefined ? undefined : await hashForToken(context, 'confirm-email', token, password)
+  // A form sends a field that was left blank.
+  const chosen = password === undefined || password === '' ? undefined : await hashForToken(context, 'confirm-email', token, password)
   const confirmed = await withTokenLocked(context.db, 'confirm-email', token, async (db, _token, found) => {
     const losesPassword = found.contested === 1 && chosen === undefined
     const account = await claimAccount(db, found, losesPassword ? null : chosen ?? found.password_hash)

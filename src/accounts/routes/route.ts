@@ -109,7 +109,7 @@ async function runHook (hook: NonNullable<RouteHooks['before']>, value: unknown,
 
 function createAccessRule (users: Users, needs: 'user' | 'admin'): (user: object) => boolean {
   return (user) => {
-    const account = users.logins.get(user)?.account
-    return account !== undefined && (needs === 'user' || account.roles.includes(ADMIN_ROLE))
+    const login = users.logins.get(user)
+    return login !== undefined && (needs === 'user' || (login.impersonatorId === null && login.account.roles.includes(ADMIN_ROLE)))
   }
 }
