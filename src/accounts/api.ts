@@ -117,7 +117,7 @@ export interface SecondFactors {
   sendCode (input: { challenge: string, method: SentMethod }): Promise<void>
   /** Finishes a login without HTTP. In a handler, use the `'mfa'` strategy. */
   verify (input: Answer, client?: Client): Promise<Grant>
-  /** The challenge that a login through a provider has left in the session. */
+  /** The challenge that a provider's login, a strategy with `session: true` or a step-up has left in the session. */
   pendingChallenge (request: FastifyRequest): Challenge | undefined
   startStepUp (login: Login): Promise<Challenge>
   /** Gives a new login in place of this, with a recent second factor. */

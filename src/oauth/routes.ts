@@ -7,7 +7,7 @@ import { findSession } from '../core/session.js'
 import type { Backend } from './backend.js'
 import type { Context } from './context.js'
 import { ProviderError, ProviderUnavailableError, refused, TokensTooLargeError, type Reason } from './errors.js'
-import { beginLogin, kPhase, type OAuthInfo } from './flow/strategy.js'
+import { beginLink, kPhase, type OAuthInfo } from './flow/strategy.js'
 import type { OAuthLoginOptions } from './options.js'
 import { prepareToSave, withParameter } from './tokens/api.js'
 
@@ -102,8 +102,7 @@ function addLinkRoutes (fastify: FastifyInstance, context: Context, backend: Bac
   })
 
   fastify.post<Body>(`/${name}/link`, options(`Begin to link ${name} to the account`), async (request, reply) => {
-    const ticket = await backend.beginLink(userOf(request), name, request.body.password)
-    const url = await beginLogin(context, name, request, reply, { returnTo: request.body.returnTo }, ticket)
+    const url = await beginLink(context, name, request, reply, request.body)
     // A script cannot follow a redirect to another site, so it is given the URL.
     return request.headers['content-type']?.startsWith('application/x-www-form-urlencoded') ? reply.redirect(url, 303) : { url }
   })

@@ -1,6 +1,7 @@
 import { toAccount, type Account } from '../account.js'
 import type { Source } from '../activity/log.js'
 import type { Client } from '../inputs/client.js'
+import type { Challenge } from '../mfa/challenge.js'
 import type { LoginRow } from '../store/sessions.js'
 import type { AccountRow, SessionRow } from '../store/tables.js'
 
@@ -55,6 +56,7 @@ export interface Carrier {
   client: Client
   keep: (grant: CookieGrant) => Promise<void>
   forget: () => Promise<void>
+  keepChallenge: (challenge: Challenge) => Promise<void>
 }
 
 export const kCarrier = Symbol('carrier')

@@ -8,7 +8,7 @@ import { checkChoice } from '../inputs/fields.js'
 import { readActing, refuseImpersonator, withActing } from '../logins/acting.js'
 import type { Admission } from '../logins/gate.js'
 import { replaceSession } from '../logins/grants.js'
-import { handOver, sourceOf, type Grant, type Login } from '../logins/login.js'
+import { handOver, kCarrier, sourceOf, type CarriedLogin, type Grant, type Login } from '../logins/login.js'
 import { deliver } from '../messages/delivery.js'
 import { findToken, withTokenLocked } from '../secrets/random-tokens.js'
 import { findAccount } from '../store/accounts.js'
@@ -48,13 +48,15 @@ export async function admitByAnswer (context: Context, input: Answer, client?: C
   return { ...state.login!, account, user: toAccount(account), client, secondFactorAt: Date.now() }
 }
 
-export function startStepUp (context: Context, login: Login): Promise<Challenge> {
-  return withActing(context, login, async (db, acting) => {
+export async function startStepUp (context: Context, login: CarriedLogin): Promise<Challenge> {
+  const issued = await withActing(context, login, async (db, acting) => {
     refuseImpersonator(acting)
     const challenge = await issueChallenge(db, acting.account, { sessionId: acting.session.id })
     if (challenge === undefined) throw new MethodNotEnabledError('any method')
     return challenge
   })
+  if (login.mode === 'cookie') await login[kCarrier]?.keepChallenge(issued)
+  return issued
 }
 
 /** The session is replaced, so that a copy of the old one gains nothing. */

@@ -1,4 +1,4 @@
-// A login through a provider ends in a redirect, which has no body for a challenge, and a URL would put it in logs.
+// A login by a form or a provider ends in a redirect, which has no body for a challenge, and a URL would put it in logs.
 import type { FastifyRequest } from 'fastify'
 import { findSession, sessionKeys, type Session } from '../../core/session.js'
 import { CHALLENGE_LIFETIME_MS, type Challenge } from '../mfa/challenge.js'

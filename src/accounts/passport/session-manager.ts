@@ -11,6 +11,7 @@ import { endSession, findSessionId } from '../logins/ending.js'
 import { openLogin } from '../logins/gate.js'
 import { kCarrier, type CarriedLogin, type CookieGrant } from '../logins/login.js'
 import { resumeRemembered, verifySessionToken } from '../logins/resume.js'
+import { keepChallenge } from './kept-challenge.js'
 import { createRememberCookie, type RememberCookie } from './remember-cookie.js'
 import type { Users } from './users.js'
 
@@ -115,6 +116,7 @@ export class AccountSessionManager extends SessionManager {
   adopt (request: FastifyRequest, login: CarriedLogin): Account {
     login[kCarrier] = {
       client: request,
+      keepChallenge: (challenge) => keepChallenge(request, challenge),
       keep: async (grant) => setUser(this.passport, request, await this.keep(request, grant, {})),
       forget: async () => {
         setUser(this.passport, request, null)

@@ -9,6 +9,7 @@ import type { Account } from '../account.js'
 import { MfaRequiredError } from '../errors.js'
 import type { Admission } from '../logins/gate.js'
 import type { Challenge } from '../mfa/challenge.js'
+import { keepChallenge } from './kept-challenge.js'
 import { AccountSessionManager } from './session-manager.js'
 import type { Users } from './users.js'
 
@@ -44,9 +45,10 @@ export class WayIn extends Strategy {
     const run = this[kRun]
     try {
       const passed = await this.admit(request, options)
-      if (passed === undefined) this.fail()
-      else if ('challenge' in passed) this.fail(toRefusal(new MfaRequiredError(), passed), 401)
-      else this.success(enter(this.users, run, passed))
+      if (passed === undefined) return this.fail()
+      if (!('challenge' in passed)) return this.success(enter(this.users, run, passed))
+      if (options.session === true) await keepChallenge(request, passed)
+      this.fail(toRefusal(new MfaRequiredError(), passed), 401)
     } catch (error) {
       setRetryAfter(run.reply, error)
       const { code, statusCode } = Object(error) as CodedError

@@ -47,7 +47,7 @@ export const mfaRoutes = {
   mfaPendingChallenge: route({
     method: 'GET',
     url: '/mfa/challenge',
-    summary: 'The challenge that a login through a provider has left',
+    summary: 'The challenge that is waiting in the session',
     replies: { 200: challenge },
     handle: async ({ request }) => findKeptChallenge(request) ?? Promise.reject(new NotFoundError('challenge'))
   }),

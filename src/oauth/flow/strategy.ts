@@ -70,7 +70,7 @@ export class ProviderStrategy extends Strategy {
 }
 
 /** Gives the URL to send the browser to. */
-export async function beginLogin (
+async function beginLogin (
   context: Context, name: string, request: FastifyRequest, reply: FastifyReply, options: AuthenticateOptions, linkTicket?: string
 ): Promise<string> {
   const query = queryOf(request)
@@ -97,6 +97,15 @@ function redirectUriOf ({ baseUrl, prefix }: Context, name: string, { callbackUR
   const url = URL.canParse(given) ? new URL(given).href : ''
   if (!url.startsWith(`${baseUrl}/`) || /[?#]/.test(url)) throw new InvalidOptionError('callbackURL', 'a path under "baseUrl", with no query')
   return url
+}
+
+export async function beginLink (
+  context: Context, name: string, request: FastifyRequest, reply: FastifyReply, { password, returnTo }: { password?: unknown, returnTo?: unknown }
+): Promise<string> {
+  context.providerOf(name)
+  if (context.backend === undefined) throw new InvalidOptionError('accounts', 'given for providers to be linked')
+  const ticket = await context.backend.beginLink(Reflect.get(request, context.passport.userProperty), name, password)
+  return beginLogin(context, name, request, reply, { returnTo }, ticket)
 }
 
 // Judged by `baseUrl` and not by the request's Host, which the client chooses.

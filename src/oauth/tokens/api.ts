@@ -1,4 +1,4 @@
-import type { FastifyRequest } from 'fastify'
+import type { FastifyReply, FastifyRequest } from 'fastify'
 import { InvalidOptionError, UnauthorizedError } from '../../core/errors.js'
 import { toLocation } from '../../core/header-text.js'
 import type { Hook } from '../../core/hook.js'
@@ -7,6 +7,7 @@ import { redirect, watchReply } from '../../core/reply-state.js'
 import type { Context } from '../context.js'
 import { ProviderLoginRequiredError } from '../errors.js'
 import type { Identity } from '../flow/grants.js'
+import { beginLink } from '../flow/strategy.js'
 import { createFreshToken } from './fresh-token.js'
 import { afterLogin, readIfReadable } from './vault.js'
 
@@ -18,6 +19,8 @@ export interface OAuthApi {
   getAccessTokenOf (user: object, provider: string): Promise<string>
   /** A hook to follow `passport.guard()`. It puts a valid token in `request.accessTokens[provider]`. */
   guard (provider: string, options?: { redirectTo?: string }): Hook
+  /** With `accounts`: takes proof of identity from the request's user, and gives the URL at which to link the provider. */
+  beginLink (request: FastifyRequest, reply: FastifyReply, provider: string, input?: { password?: string | undefined, returnTo?: string | undefined }): Promise<string>
   /** For a callback route of the application's own, after the login. `accounts` saves tokens by itself. */
   saveTokens (request: FastifyRequest, info: Identity): Promise<void>
 }
@@ -53,6 +56,7 @@ export function createApi (context: Context): OAuthApi {
         }
       }
     },
+    beginLink: (request, reply, provider, input = {}) => beginLink(context, provider, request, reply, input),
     async saveTokens (request, identity) {
       if (!userOf(request)) throw new UnauthorizedError()
       await prepareToSave(context, request, userOf(request), identity).then((save) => save())
