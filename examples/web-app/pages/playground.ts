@@ -1,0 +1,66 @@
+// Sends a request to /api/whoami with the credentials that the visitor picks, and draws its `authContext`.
+import { randomBytes } from 'node:crypto'
+import { apiKeyStrategy, type AuthContext } from 'fastify-passport-control'
+import { jwtSigner, jwtStrategy } from 'fastify-passport-control/jwt'
+import { html, type Html } from '../views/html.js'
+import { sendPage } from '../views/layout.js'
+import type { Pages } from './pages.js'
+
+type Choices = Partial<Record<'useSession' | 'useKey' | 'useJwt' | 'key' | 'jwt', string>>
+
+const API_KEY = 'demo-key'
+const headerText = { type: 'string', maxLength: 2000, pattern: '^[\\x20-\\x7e]*$' }
+
+export const playgroundPages: Pages = async (app, { passport }) => {
+  // Tokens for a service rather than an account, so that a visitor can try one without logging in.
+  const key = randomBytes(32)
+  const sign = jwtSigner({ key })
+  passport.use(apiKeyStrategy({ verify: (given) => given === API_KEY ? { id: 'api-client' } : null }))
+  passport.use(jwtStrategy({ name: 'service-jwt', key, algorithms: ['HS256'], verify: ({ sub }) => ({ id: String(sub) }) }))
+
+  app.get('/api/whoami', async (request, reply) => {
+    const result = await passport.authenticateRequest(['session', 'api-key', 'service-jwt'], request, reply)
+    return reply.code(result.statusCode).send(request.authContext)
+  })
+
+  const page = (choices: Choices, result?: Html): Html => {
+    const tick = (name: keyof Choices, label: string): Html => html`<label class="choice"><input type="checkbox" name="${name}" ${choices[name] && 'checked'}> ${label}</label>`
+    return html`<p class="lead"><code>GET /api/whoami</code> tries the session, then an API key, then a JWT. Pick what to send, or spoil it.</p>
+      <div class="split">
+        <form method="post" class="panel">
+          ${tick('useSession', 'Send my session cookie')}
+          ${tick('useKey', 'Send an API key')}
+          <div class="field"><label for="key">API key</label><input id="key" name="key" value="${choices.key}" autocomplete="off" spellcheck="false"></div>
+          ${tick('useJwt', 'Send a JWT')}
+          <div class="field"><label for="jwt">JWT</label><input id="jwt" name="jwt" value="${choices.jwt}" autocomplete="off" spellcheck="false"></div>
+          <button>Send the request</button>
+        </form>
+        <section class="panel" aria-label="Result">${result ?? html`<p class="hint">The request's timeline appears here.</p>`}</section>
+      </div>`
+  }
+
+  app.get('/playground', (_request, reply) => sendPage(reply, 'Playground', page({ useSession: 'on', useJwt: 'on', key: API_KEY, jwt: sign({ sub: 'report-service' }) }), 'wide'))
+
+  app.post<{ Body: Choices }>('/playground', { schema: { body: { type: 'object', properties: { key: headerText, jwt: headerText } } } }, async (request, reply) => {
+    const { useSession, useKey, useJwt, key = '', jwt = '' } = request.body
+    const response = await app.inject({
+      url: '/api/whoami',
+      authority: request.host,
+      headers: { ...useSession && { cookie: request.headers.cookie ?? '' }, ...useKey && { 'x-api-key': key }, ...useJwt && { authorization: `Bearer ${jwt}` } }
+    })
+    return sendPage(reply, 'Playground', page(request.body, timeline(response.statusCode, response.json())), 'wide')
+  })
+}
+
+function timeline (status: number, context: AuthContext): Html {
+  const { outcome, attempts, elapsedMs } = context
+  const tone = (name: string): string => name === 'authenticated' ? 'good' : name === 'passed' ? '' : 'bad'
+  const percent = (ms: number): string => `${(100 * ms / elapsedMs).toFixed(1)}%`
+  const startOf = (index: number): number => attempts.slice(0, index).reduce((sum, attempt) => sum + attempt.elapsedMs, 0)
+  return html`<h2>${status} <span class="tag ${tone(outcome)}">${outcome}</span></h2>
+    <ol class="timeline">${attempts.map((attempt, index) => html`<li class="${tone(attempt.outcome)}">
+      <p><code>${attempt.strategy}</code> ${attempt.outcome} <span class="hint">${attempt.elapsedMs.toFixed(2)} ms</span></p>
+      <svg aria-hidden="true"><rect x="${percent(startOf(index))}" width="${percent(attempt.elapsedMs)}" height="100%" rx="3"/></svg>
+    </li>`)}</ol>
+    <details><summary>request.authContext</summary><pre>${JSON.stringify(context, null, 2)}</pre></details>`
+}
