@@ -1,0 +1,93 @@
+// Runs subjects in turn, each in its own process. The machine drifts, so a ratio is taken within each round.
+import { fork } from 'node:child_process'
+import { once } from 'node:events'
+import autocannon from 'autocannon'
+
+const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 15)
+const WARM_UP_ROUNDS = 3
+const ROUND_SECONDS = 1
+const CONNECTIONS = 20
+
+const modes = {
+  cpu: { unit: 'µs', measure: (worker) => ask(worker, { drive: 20_000 }) },
+  http: { unit: 'requests/s', measure: overHttp }
+}
+
+export async function compare (title, mode, subjects) {
+  console.log(`\n${title}`)
+  const workers = []
+  try {
+    for (const subject of subjects) {
+      const worker = { name: subject.name, child: fork(new URL('worker.js', import.meta.url), { env: { ...process.env, NODE_ENV: 'production' } }) }
+      workers.push(worker)
+      Object.assign(worker, await ask(worker, { start: subject, listen: mode === 'http' }))
+    }
+    const results = new Map(workers.map(({ name }) => [name, []]))
+    for (let round = -WARM_UP_ROUNDS; round < ROUNDS; round++) {
+      for (const worker of round % 2 ? workers.toReversed() : workers) {
+        const value = await modes[mode].measure(worker)
+        if (round >= 0) results.get(worker.name).push(value)
+      }
+    }
+    for (const [name, values] of results) console.log(`  ${name.padEnd(56)}${summarize(values)} ${modes[mode].unit}`)
+    return results
+  } finally {
+    const running = workers.filter(({ child }) => child.exitCode === null && child.signalCode === null)
+    await Promise.all(running.map(({ child }) => child.kill() && once(child, 'exit')))
+  }
+}
+
+export function printRatio (results, name, beside, { atMost, atLeast } = {}) {
+  const ratios = results.get(name).map((value, round) => value / results.get(beside)[round])
+  const isMet = quantile(ratios, 0.5) <= (atMost ?? Infinity) && quantile(ratios, 0.5) >= (atLeast ?? 0)
+  const target = atMost ?? atLeast
+  console.log(`  ${`${name} ÷ ${beside}`.padEnd(56)}${summarize(ratios)}${target === undefined ? '' : `  target ${atMost ? '≤' : '≥'} ${target}: ${isMet ? 'met' : 'MISSED'}`}`)
+}
+
+export function summarize (values) {
+  const [low, median, high] = [0.25, 0.5, 0.75].map((share) => Number(quantile(values, share).toPrecision(3)))
+  return `${median} (${low} to ${high})`
+}
+
+function quantile (values, share) {
+  return values.toSorted((a, b) => a - b)[Math.round((values.length - 1) * share)]
+}
+
+function ask ({ name, child }, message) {
+  return new Promise((resolve, reject) => {
+    const fail = () => reject(new Error(`The process for "${name}" ended.`))
+    child.once('exit', fail).once('message', (answer) => {
+      child.off('exit', fail)
+      resolve(answer)
+    }).send(message)
+  })
+}
+
+/** Each connection has its own share of the credentials, and each reply must name the user of its own. */
+async function overHttp ({ name, url, cases }) {
+  let right = 0
+  let wrong = 0
+  let connection = 0
+  let startedAt
+  const { errors } = await autocannon({
+    url,
+    connections: CONNECTIONS,
+    duration: ROUND_SECONDS,
+    sampleInt: 100,
+    setupClient (client) {
+      const own = connection++
+      client.setRequests(cases.filter((_, index) => index % CONNECTIONS === own).map(({ headers, body }) => ({
+        method: 'GET',
+        path: '/',
+        headers,
+        onResponse (status, received) {
+          startedAt ??= performance.now()
+          if (status === 200 && received === body) right++
+          else wrong++
+        }
+      })))
+    }
+  })
+  if (wrong > 0 || errors > 0 || right === 0) throw new Error(`"${name}" gave ${right} right replies, ${wrong} wrong ones and ${errors} errors.`)
+  return right / ((performance.now() - startedAt) / 1000)
+}

@@ -1,0 +1,58 @@
+// npm run bench [-- cpu jwt sessions scale import]. The method is in docs/performance.md.
+import { cpus } from 'node:os'
+import { compare, printRatio } from './compare.js'
+import { measureImport } from './import-cost.js'
+import { withDatabase } from './databases.js'
+
+const parts = {
+  async cpu () {
+    for (const [scenario, target] of Object.entries({ bearer: 1, session: 1, anonymous: 1, third: 0.7, refused: 0.2 })) {
+      const subjects = ['ours', '@fastify/passport', 'by hand', ...['bearer', 'third', 'refused'].includes(scenario) ? ['authenticateRequest'] : []]
+      const costs = await compare(`CPU per request, no socket: ${scenario}`, 'cpu', subjects.map((name) => ({ name, module: 'hooks', scenario })))
+      printRatio(costs, 'ours', '@fastify/passport', { atMost: target })
+      printRatio(costs, 'ours', 'by hand')
+      if (costs.has('authenticateRequest')) printRatio(costs, 'authenticateRequest', 'ours', { atMost: 1.1 })
+    }
+  },
+
+  async jwt () {
+    const peers = ['@fastify/passport', 'express', '@fastify/passport, KeyObject', '@fastify/jwt']
+    const rates = await compare('HS256 JWT over HTTP', 'http', ['ours', ...peers].map((name) => ({ name, module: 'jwt' })))
+    peers.forEach((peer, index) => printRatio(rates, 'ours', peer, index < 2 ? { atLeast: 6 } : {}))
+  },
+
+  async sessions () {
+    for (const [kind, atLeast] of [['sqlite', 6], ['postgres', 3]]) {
+      await withDatabase(kind, async (location) => {
+        const rates = await compare(`A revocable session over HTTP: ${kind}`, 'http', [
+          { name: 'ours', module: 'accounts', location: await location(), rows: 10_000 },
+          { name: 'better-auth', module: 'better-auth', location: await location() },
+          { name: 'better-auth, cookie cache', module: 'better-auth', location: await location(), cookieCache: true }
+        ])
+        printRatio(rates, 'ours', 'better-auth', { atLeast })
+        printRatio(rates, 'ours', 'better-auth, cookie cache')
+      })
+    }
+  },
+
+  async scale () {
+    for (const kind of ['sqlite', 'postgres']) {
+      await withDatabase(kind, async (location) => {
+        const rates = await compare(`Sessions by table size: ${kind}`, 'http', [
+          { name: '10,000', module: 'accounts', location: await location(), rows: 10_000 },
+          { name: '1,000,000', module: 'accounts', location: await location(), rows: 1_000_000 }
+        ])
+        printRatio(rates, '10,000', '1,000,000', { atMost: 1.5 })
+      })
+    }
+  },
+
+  import: measureImport
+}
+
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(parts)
+const unknown = chosen.find((name) => !Object.hasOwn(parts, name))
+if (unknown !== undefined) throw new Error(`There is no part "${unknown}". The parts are: ${Object.keys(parts).join(', ')}.`)
+
+console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0].model}. Medians, with the middle half of the rounds in brackets.`)
+for (const name of chosen) await parts[name]()

@@ -1,0 +1,49 @@
+// Holds one subject. It serves over HTTP, or is driven through Fastify's router with Node's own request and response and no socket.
+import { IncomingMessage, ServerResponse } from 'node:http'
+import { setImmediate as nextTurn } from 'node:timers/promises'
+
+const socket = { remoteAddress: '127.0.0.1', encrypted: false }
+let subject
+
+class Response extends ServerResponse {
+  end (body) {
+    super.end(body)
+    this.emit('finish')
+    this.emit('close')
+    this.onEnd(body)
+    return this
+  }
+}
+
+function send (headers) {
+  return new Promise((resolve) => {
+    const request = Object.assign(new IncomingMessage(socket), { method: 'GET', url: '/', httpVersionMajor: 1, httpVersionMinor: 1 })
+    request.headers = { host: 'localhost', ...headers }
+    const response = new Response(request)
+    response.onEnd = (body) => resolve({ status: response.statusCode, body })
+    subject.app.routing(request, response)
+  })
+}
+
+async function drive (count) {
+  const before = process.cpuUsage()
+  for (let index = 0; index < count; index++) {
+    const expected = subject.cases[index % subject.cases.length]
+    const { status, body } = await send(expected.headers)
+    if (status !== expected.status || body !== expected.body) throw new Error(`Expected ${expected.status} ${expected.body}, got ${status} ${body}`)
+    // Lets queued ticks and timers run, so that their cost is counted too.
+    if (index % 50 === 49) await nextTurn()
+  }
+  const { user, system } = process.cpuUsage(before)
+  return (user + system) / count
+}
+
+async function start (options, listen) {
+  const { build } = await import(`./subjects/${options.module}.js`)
+  subject = await build(options)
+  await subject.app.ready()
+  return listen ? { url: await subject.app.listen({ host: '127.0.0.1', port: 0 }), cases: subject.cases } : {}
+}
+
+process.on('message', async (message) => process.send(await (message.start ? start(message.start, message.listen) : drive(message.drive))))
+process.on('disconnect', () => process.exit())
