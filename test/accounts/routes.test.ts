@@ -3,6 +3,7 @@ import { Validator } from '@seriousme/openapi-schema-validator'
 import fc from 'fast-check'
 import t from 'tap'
 import { createApp, sessionPlugins } from '../support/app.js'
+import { read } from '../support/markdown.js'
 import { addAccount, bearer, bob, createAdasSite, outcome, root } from './support/people.js'
 import { ada, BASE_URL, createService } from './support/site.js'
 
@@ -27,6 +28,12 @@ t.test('the routes yield valid OpenAPI 3.1', async (t) => {
   t.same(security ?? [], [])
   t.strictSame(document.paths['/auth/me'].get.security, [{ jwt: [] }, { session: [] }])
   t.equal(new Set(operations.map(({ operationId }) => operationId)).size, operations.length)
+})
+
+t.test('the docs list the routes that there are', async (t) => {
+  const listed = [...read('docs/accounts-routes.md').matchAll(/^\| `(\w+)` \| `(\w+) (\S+)`/gm)].map(([, name, method, url]) => `${name} ${method} /auth${url}`)
+  const { operations } = await describe(t, {}, ':id')
+  t.strictSame(listed.sort(), operations.filter(({ url }) => !url.includes('/mfa')).map(({ operationId, method, url }) => `${operationId} ${method} ${url}`).sort())
 })
 
 t.test('each route can be switched off by its name', async (t) => {
