@@ -1,0 +1,87 @@
+import t from 'tap'
+import { appCode } from '../accounts/mfa/enrolled.js'
+import { sized, tally, TIME_LIMIT, times } from './support/form.js'
+import { addUser, createDeployment, createVisitor, from, PASSWORD } from './support/nodes.js'
+import { needsBoth, needsPostgres, startPostgres, startRedis } from './support/services.js'
+
+t.setTimeout(TIME_LIMIT)
+
+const SETUPS = [
+  ['SQLite and secure-session', {}, async () => ({})],
+  ['PostgreSQL and secure-session', needsPostgres, async (t) => ({ location: (await startPostgres(t)).location })],
+  ['PostgreSQL and @fastify/session on Redis', needsBoth, async (t) => ({ location: (await startPostgres(t)).location, redis: (await startRedis(t)).url })]
+]
+const options = { mfa: { backupCodes: 1 }, limits: { loginPerClientAndAccount: { points: 3, duration: 900 }, mailPerAddress: { points: 3, duration: 900 } } }
+
+for (const [name, needs, startServices] of SETUPS) {
+  t.test(`two processes on ${name}`, needs, async (t) => {
+    const site = await createDeployment(t, { ...await startServices(t), options })
+    const [a, b] = await Promise.all([site.start(), site.start()])
+    const admin = (await addUser(site, a, 'admin', ['admin'])).browser
+    const statusesAtB = (clients, path?) => Promise.all(clients.map((client) => client.statusAt(b, path)))
+    const atOnce = (count, send) => Promise.all(times(count, (index) => send(index % 2 === 0 ? a : b, index)))
+    const countStatuses = async (count, send) => tally((await atOnce(count, send)).map(({ status }) => status))
+
+    for (let round = 0; round < sized(1, 20); round++) {
+      const { id, browser, script, credentials } = await addUser(site, a, `user-${round}`)
+      const change = (what, value) => admin.send(a, 'PUT', `/auth/admin/accounts/${id}/${what}`, { [what]: value })
+      t.strictSame(await statusesAtB([browser, script], '/editors'), [403, 403], 'a login holds on the other node')
+      await change('roles', ['editor'])
+      t.strictSame(await statusesAtB([browser, script], '/editors'), [200, 200], 'and so does a new role')
+      await change('roles', [])
+      t.strictSame(await statusesAtB([browser, script], '/editors'), [403, 403], 'its removal')
+
+      const kept = browser.copy()
+      await browser.post(a, '/auth/logout')
+      t.strictSame(await statusesAtB([kept, script]), [401, 200], 'a logout, for a copy of the cookies')
+      await browser.post(b, '/auth/login', credentials)
+      t.equal(await browser.statusAt(b), 200)
+      await change('status', 'banned')
+      t.strictSame(await statusesAtB([browser, script]), [401, 401], 'and a ban')
+
+      const { email } = credentials
+      t.strictSame(await countStatuses(10, (node) => from(`192.0.2.${round}`).post(node, '/auth/login', { email, password: 'a guess' })), { 401: 3, 429: 7 }, 'guesses share a limit')
+      t.strictSame(await countStatuses(10, (node) => from(`192.0.2.${round}`).post(node, '/auth/reset-password', { email })), { 202: 3, 429: 7 }, 'mail shares a limit')
+
+      const joiner = { email: `joiner-${round}@example.com`, password: PASSWORD }
+      const post = (path, body) => (node) => from(`198.51.100.${round}`).post(node, `/auth/${path}`, body)
+      t.strictSame(await countStatuses(2, post('register', joiner)), { 202: 2 })
+      t.equal((await site.accounts.admin.list({ search: joiner.email })).items.length, 1, 'one address gets one account')
+      t.strictSame(await countStatuses(6, post('register/confirm-email', { token: site.lastSent('confirm-email', joiner.email).token })), { 200: 1, 400: 5 }, 'a confirmation is used once')
+      await post('reset-password', joiner)(a)
+      const { token } = site.lastSent('reset-password', joiner.email)
+      t.strictSame(await countStatuses(6, post('reset-password/confirm', { token, password: PASSWORD })), { 200: 1, 400: 5 }, 'a reset is used once')
+
+      const holder = await addUser(site, b, `holder-${round}`)
+      const refreshes = await atOnce(6, post('refresh-token', { refreshToken: holder.refreshToken }))
+      t.strictSame(tally(refreshes.map(({ status }) => status)), { 200: 1, 401: 5 }, 'a refresh token is used once')
+      t.equal((await post('refresh-token', refreshes.find(({ status }) => status === 200).body)(a)).status, 401, 'and its reuse ends the family')
+
+      const remembered = [...holder.browser.cookies].filter(([name]) => name.endsWith('remember'))
+      t.strictSame(await countStatuses(6, (node) => createVisitor({}, new Map(remembered)).get(node, '/private')), { 200: 6 }, 'parallel requests share a remember-me cookie')
+
+      const { login } = await site.accounts.logIn(joiner)
+      const { secret } = await site.accounts.mfa.setUpTotp(login, joiner)
+      const { backupCodes } = await site.accounts.mfa.confirm(login, { method: 'totp', code: appCode(secret) })
+      for (const [method, code] of [['totp', appCode(secret, { drift: 1 })], ['backup', backupCodes[0]]]) {
+        const challenges = await atOnce(2, post('login', joiner))
+        const answer = (node, index) => post('mfa/verify', { challenge: challenges[1 - index].body.challenge, method, code })(node)
+        t.strictSame(await countStatuses(2, answer), { 200: 1, 401: 1 }, `a ${method} code is used once`)
+      }
+    }
+    t.strictSame(await Promise.all([a.close(), b.close()]), [0, 0])
+  })
+}
+
+t.test('nodes one step apart in a rotation of the secret accept each other\'s logins', async (t) => {
+  const [old, next] = ['o'.repeat(32), 'n'.repeat(32)]
+  const site = await createDeployment(t)
+  const nodes = await Promise.all([old, [old, next], [next, old], next].map((secret) => site.start({ options: { secret } })))
+  const expected = [[200, 200, 200, 401], [200, 200, 200, 401], [401, 200, 200, 200], [401, 200, 200, 200]]
+  for (const [step, node] of nodes.entries()) {
+    const { script, browser, refreshToken } = await addUser(site, node, `user-${step}`)
+    t.strictSame(await Promise.all(nodes.map((other) => script.statusAt(other))), expected[step])
+    const farthest = nodes[step < 2 ? 3 : 0]
+    t.strictSame([await browser.statusAt(farthest), (await script.post(farthest, '/auth/refresh-token', { refreshToken })).status], [200, 200], 'sessions and refresh tokens need no secret')
+  }
+})
