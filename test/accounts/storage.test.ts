@@ -12,7 +12,7 @@ const tablesOf = async ({ query }) => (await query(isPostgres
   ? 'select tablename as name from pg_tables where schemaname = current_schema()'
   : "select name from sqlite_master where type = 'table'")).map(({ name }) => name).sort()
 
-t.test('processes that start together migrate once', async (t) => {
+t.test('processes that start together migrate once, and then write side by side', async (t) => {
   const database = await createDatabase(t)
   // Each loads first and then waits for the word. Its SQLite handle has no time-out, as a new one of libsql's has none.
   const script = `
@@ -20,7 +20,9 @@ t.test('processes that start together migrate once', async (t) => {
     const database = require(${JSON.stringify(require.resolve('./support/databases.js'))}).connectTo(${JSON.stringify(database.location)})
     database.exec?.('pragma busy_timeout = 0')
     process.once('message', async (options) => {
-      await (await createAccounts({ ...options, database, send () {} })).admin.create({})
+      const { admin } = await createAccounts({ ...options, database, send () {} })
+      const { id } = await admin.create({})
+      for (let count = 0; count < 50; count++) await admin.addRole(id, 'role' + count)
       process.exit()
     }).send('loaded')`
   const children = Array.from({ length: 4 }, () => spawn(process.execPath, [...process.execArgv, '-e', script], { stdio: ['ignore', 'ignore', 'inherit', 'ipc'] }))
@@ -29,7 +31,7 @@ t.test('processes that start together migrate once', async (t) => {
   for (const child of children) child.send({ secret: SECRET, baseUrl: BASE_URL })
 
   t.strictSame(await Promise.all(children.map(async (child) => (await once(child, 'exit'))[0])), [0, 0, 0, 0])
-  t.has(await (await createService(t, { database })).accounts.storage.statistics(), { version: 3, rows: { accounts: 4 } })
+  t.has(await (await createService(t, { database })).accounts.storage.statistics(), { version: 3, rows: { accounts: 4, activity: 204 } })
 })
 
 t.test('migrations can be left to an explicit call, and apply wholly or not at all', async (t) => {
