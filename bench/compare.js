@@ -9,28 +9,35 @@ const ROUND_SECONDS = 1
 const CONNECTIONS = 20
 
 const modes = {
-  cpu: { unit: 'µs', measure: (worker) => ask(worker, { drive: 20_000 }) },
-  http: { unit: 'requests/s', measure: overHttp }
+  // In so tight a loop V8 may decide at random that requests are long-lived, which triples any subject's cost.
+  cpu: { unit: 'µs', starts: 5, execArgv: ['--no-allocation-site-pretenuring'], measure: (worker) => ask(worker, { drive: 20_000 }) },
+  http: { unit: 'requests/s', starts: 1, execArgv: [], measure: overHttp }
 }
 
-export async function compare (title, mode, subjects) {
+/** Each process is compiled a little differently, so the rounds are spread over several starts where those are cheap. */
+export async function compare (title, kind, subjects) {
   console.log(`\n${title}`)
+  const mode = modes[kind]
+  const results = new Map(subjects.map(({ name }) => [name, []]))
+  for (let start = 0; start < mode.starts; start++) await runRounds(mode, subjects, results)
+  for (const [name, values] of results) console.log(`  ${name.padEnd(56)}${summarize(values)} ${mode.unit}`)
+  return results
+}
+
+async function runRounds ({ execArgv, measure }, subjects, results) {
   const workers = []
   try {
     for (const subject of subjects) {
-      const worker = { name: subject.name, child: fork(new URL('worker.js', import.meta.url), { env: { ...process.env, NODE_ENV: 'production' } }) }
+      const worker = { name: subject.name, child: fork(new URL('worker.js', import.meta.url), { execArgv, env: { ...process.env, NODE_ENV: 'production' } }) }
       workers.push(worker)
-      Object.assign(worker, await ask(worker, { start: subject, listen: mode === 'http' }))
+      Object.assign(worker, await ask(worker, { start: subject, listen: measure === overHttp }))
     }
-    const results = new Map(workers.map(({ name }) => [name, []]))
     for (let round = -WARM_UP_ROUNDS; round < ROUNDS; round++) {
       for (const worker of round % 2 ? workers.toReversed() : workers) {
-        const value = await modes[mode].measure(worker)
+        const value = await measure(worker)
         if (round >= 0) results.get(worker.name).push(value)
       }
     }
-    for (const [name, values] of results) console.log(`  ${name.padEnd(56)}${summarize(values)} ${modes[mode].unit}`)
-    return results
   } finally {
     const running = workers.filter(({ child }) => child.exitCode === null && child.signalCode === null)
     await Promise.all(running.map(({ child }) => child.kill() && once(child, 'exit')))

@@ -167,9 +167,17 @@ export class Authenticator {
     return (user ?? false) as Stored | false
   }
 
+  /** @internal */
+  get transformsAuthInfo (): boolean {
+    return this.infoTransformers.length > 0 || this.transformAuthInfo !== ownTransformAuthInfo
+  }
+
   async transformAuthInfo (info: any, request: FastifyRequest): Promise<any> {
     if (this.infoTransformers.length === 0) return info
     const transformed = await firstAnswer(this.infoTransformers, info, request)
     return transformed === undefined ? info : transformed
   }
 }
+
+// A subclass or a test double may replace it.
+const ownTransformAuthInfo = Authenticator.prototype.transformAuthInfo

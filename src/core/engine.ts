@@ -40,17 +40,22 @@ function andThen (decision: Eventually<Decision>, next: (decision: Decision) => 
   return decision instanceof Promise ? decision.then(next) : next(decision)
 }
 
-function proceed (run: Run, index: number, name: string, decision: Decision): Eventually<AuthResult> {
-  const { context, plan } = run
+function proceed (run: Run, index: number, name: string, made: Decision): Eventually<AuthResult> {
+  const { context, plan, failures } = run
   // A strategy can decide and then reply before the decision gets here. Nothing may follow a reply.
-  const result = toResult(run, name, hasReplied(run) ? { outcome: 'handled' } : decision)
-  const elapsed = elapsedMs(run)
-  recordAttempt(context, name, result.outcome, elapsed - context.elapsedMs, result.outcome === 'error' ? result.errorType : undefined)
-  context.elapsedMs = elapsed
+  const decision: Decision = hasReplied(run) ? { outcome: 'handled' } : made
+  if (decision.outcome === 'rejected') {
+    const { info, statusCode } = decision
+    failures.push(statusCode === undefined ? { strategy: name, info } : { strategy: name, statusCode, info })
+  }
 
   // An error halts the chain: a ban list that cannot be read must not let a weaker strategy admit the user.
-  const goesOn = result.outcome === 'rejected' || (result.outcome === 'passed' && !plan.stopsOnPass?.(run.strategy!))
-  return goesOn && index + 1 < plan.strategies.length ? runStrategies(run, index + 1) : conclude(run, result, elapsed)
+  const goesOn = decision.outcome === 'rejected' || (decision.outcome === 'passed' && !plan.stopsOnPass?.(run.strategy!))
+  const result = goesOn && index + 1 < plan.strategies.length ? undefined : toResult(run, name, decision)
+  const elapsed = elapsedMs(run)
+  recordAttempt(context, name, (result ?? decision).outcome, elapsed - context.elapsedMs, result?.outcome === 'error' ? result.errorType : undefined)
+  context.elapsedMs = elapsed
+  return result === undefined ? runStrategies(run, index + 1) : conclude(run, result, elapsed)
 }
 
 function toResult (run: Run, strategy: string, decision: Decision): AuthResult {
@@ -63,13 +68,9 @@ function toResult (run: Run, strategy: string, decision: Decision): AuthResult {
         return errorResult(error, failures)
       }
       return { ok: true, outcome: 'authenticated', statusCode: 200, user: decision.user as PassportUser, strategy, info: decision.info }
-    case 'rejected': {
-      const { info, statusCode } = decision
-      failures.push(statusCode === undefined ? { strategy, info } : { strategy, statusCode, info })
-      return refusedResult('rejected', failures)
-    }
+    case 'rejected':
     case 'passed':
-      return refusedResult('passed', failures)
+      return refusedResult(decision.outcome, failures)
     case 'forbidden':
       return { ok: false, outcome: 'forbidden', statusCode: 403, challenges: challengesOf(failures) }
     case 'redirected':

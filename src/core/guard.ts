@@ -70,8 +70,8 @@ async function runGuard (plan: GuardPlan, request: FastifyRequest, reply: Fastif
 
   if (result.ok) {
     try {
-      if (cameFromSession(run)) setUser(plan.authenticator, request, result.user)
-      else await logIn(run, result, false)
+      const login = cameFromSession(run) ? setUser(plan.authenticator, request, result.user) : logIn(run, result, false)
+      if (login !== undefined) await login
       publish(run)
     } catch (error) {
       result = overturn(run, error)

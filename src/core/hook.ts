@@ -94,7 +94,7 @@ function callBack (callback: Callback<any>, isList: boolean, run: Run, result: A
     : callback(request, reply, null, false, failures[0]?.info, failures[0]?.statusCode)
 }
 
-async function admit (run: Run, result: Authenticated): Promise<void> {
+function admit (run: Run, result: Authenticated): Promise<void> | void {
   const { request, plan: { authenticator, options } } = run
   if (options.assignProperty) {
     Reflect.set(request, options.assignProperty, result.user)
@@ -103,16 +103,17 @@ async function admit (run: Run, result: Authenticated): Promise<void> {
   }
 
   const url = successUrl(run)
-  try {
-    // Unless a session is demanded, a token strategy works where there is none.
-    await logIn(run, result, options.session ?? findSession(request, authenticator.settings.sessionName) !== undefined)
-  } catch (error) {
-    throw overturn(run, error).error
-  }
+  // Unless a session is demanded, a token strategy works where there is none.
+  const login = logIn(run, result, options.session ?? findSession(request, authenticator.settings.sessionName) !== undefined)
+  if (login === undefined) return welcome(run, result, url)
+  return login.then(() => welcome(run, result, url), (error) => { throw overturn(run, error).error })
+}
+
+function welcome (run: Run, { info }: Authenticated, url: string | undefined): Promise<void> | undefined {
   publish(run)
   forgetReturnTo(run)
-  leaveSuccessFeedback(run, result.info)
-  if (url !== undefined && !hasReplied(run)) await redirect(run.reply, url, 302)
+  leaveSuccessFeedback(run, info)
+  return url === undefined || hasReplied(run) ? undefined : redirect(run.reply, url, 302)
 }
 
 function refuse (run: Run, { statusCode, challenges }: Rejected | Forbidden): Promise<void> | undefined {

@@ -34,9 +34,15 @@ export function cameFromSession (run: Run): boolean {
 }
 
 /** Sets `request.user` and `request.authInfo`, and stores the login last, so that an error leaves nobody logged in. */
-export async function logIn ({ plan, request }: Run, { user, info }: Authenticated, store: boolean): Promise<void> {
-  const { authenticator, options } = plan
-  setUser(authenticator, request, user)
+export function logIn (run: Run, result: Authenticated, store: boolean): Promise<void> | undefined {
+  const { request, plan: { authenticator, options } } = run
+  setUser(authenticator, request, result.user)
+  if (store || authenticator.transformsAuthInfo) return transformAndStore(run, result, store)
+  if (options.authInfo !== false) request.authInfo = result.info ?? {}
+  return undefined
+}
+
+async function transformAndStore ({ request, plan: { authenticator, options } }: Run, { user, info }: Authenticated, store: boolean): Promise<void> {
   try {
     if (options.authInfo !== false) request.authInfo = await authenticator.transformAuthInfo(info ?? {}, request)
     if (store) await authenticator.sessionManager.logIn(request, user, options)

@@ -67,13 +67,13 @@ export function lendSession (request: FastifyRequest, sessionName: string): (() 
   const original = holder.session
   const ownName = original === undefined ? sessionName : 'session'
   const session = holder[ownName]
-  if (!types.isProxy(session) || typeof session!.changed !== 'boolean') return undefined
+  if (!session || !types.isProxy(session) || typeof session.changed !== 'boolean') return undefined
 
   // Attempts that overlap on one request share the stand-in, and the first to have lent it takes it back.
-  const shared = session![kWatch] as Watch | undefined
+  const shared = session[kWatch] as Watch | undefined
   if (shared !== undefined) return () => noteChanges(shared)
 
-  const watch: Watch = { session: session!, snapshots: undefined }
+  const watch: Watch = { session: session, snapshots: undefined }
   const lent = holder.session = holder[ownName] = new Proxy(watch, standIn) as unknown as SecureSession
   return () => {
     noteChanges(watch)
