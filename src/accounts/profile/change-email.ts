@@ -27,7 +27,8 @@ export async function changeEmail (context: Context, login: Login, input: { emai
     if (holder !== undefined) return undefined
     return issueToken(db, { purpose: 'change-email', account_id: account.id, data: email, expires_at: Date.now() + context.settings.lifetimes.confirmation * 1000 })
   })
-  dispatch(context, holder?.id ?? login.account.id, token === undefined ? { kind: 'account-exists', to: email } : { kind: 'change-email', to: email, token })
+  // A failure goes into the asker's log either way, or its absence would show that the address is taken.
+  dispatch(context, login.account.id, token === undefined ? { kind: 'account-exists', to: email } : { kind: 'change-email', to: email, token })
   await floor()
 }
 
