@@ -55,14 +55,17 @@ export function createPlugin (context: Context, users: Users, waysIn: WaysIn): F
       }
       if (cleanUpInterval > 0) timer = setInterval(clean, cleanUpInterval * 1000).unref()
     })
-    // Before the application's onClose hooks, one of which will close the database.
-    fastify.addHook('preClose', async () => {
+    const finishWork = async (): Promise<void> => {
       clearInterval(timer)
       // A hook that outlasts Fastify's time-out makes `close()` fail.
       const patience = Math.min(LONGEST_CLOSING_MS, (fastify.initialConfig.pluginTimeout || Infinity) / 2)
       await within(patience, () => Promise.all([cleaning, ...context.deliveries]))
         .catch(() => context.warn({}, 'Closing before a message or a clean-up has finished'))
-    })
+    }
+    // Before the application's onClose hooks, one of which will close the database.
+    fastify.addHook('preClose', finishWork)
+    // And again for the messages of requests that were still under way then.
+    fastify.addHook('onClose', finishWork)
   }, { fastify: '5.x', name: 'fastify-passport-control-accounts' })
 }
 

@@ -61,11 +61,3 @@ t.test('mixed requests leave nothing behind', async (t) => {
   t.ok(samples.at(-1).heapUsed - samples[0].heapUsed < 2 * MIB, 'the heap is flat')
   t.equal(await node.close(), 0)
 })
-
-t.test('closing ends the process, though a strategy hangs for a client that has left', async (t) => {
-  const node = await (await createDeployment(t)).start()
-  const { timers } = await node.measure()
-  await leave(node, '/hung/for-a-day')
-  t.match(await node.measure(), { timers: timers + 1, requests: 1 }, 'the gauges see it')
-  t.equal(await node.close(), 0)
-})

@@ -1,6 +1,7 @@
 // The process under test. It never calls process.exit(): when its parent lets go it closes, and must end by itself.
 import { appendFileSync } from 'node:fs'
 import { stat } from 'node:fs/promises'
+import { setTimeout as sleep } from 'node:timers/promises'
 import Fastify from 'fastify'
 import { Authenticator, defineStrategy } from 'fastify-passport-control'
 import { createAccounts } from 'fastify-passport-control/accounts'
@@ -17,12 +18,22 @@ async function connectRedis (app, url) {
   return { store: new RedisStore({ client }), saveUninitialized: false, rolling: false }
 }
 
-async function main ({ location, outbox, redis, pool, options, dieAfter }) {
+async function main ({ location, outbox, redis, pool, options, dieAfter, mailDelay }) {
   const timers = watchTimers()
   const app = Fastify({ trustProxy: '127.0.0.1' })
   const measure = watchMemory(app)
   const database = openDatabase(location, pool)
-  app.addHook('onClose', async () => { await database.close() })
+  let isClosed = false
+  app.addHook('onClose', async () => {
+    isClosed = true
+    await database.close()
+  })
+  // As docs/deployment.md advises: a connection that was busy when closing began would otherwise stay open for 72 seconds.
+  app.addHook('preClose', async () => { app.server.keepAliveTimeout = 1 })
+  async function send (message) {
+    if (mailDelay) await sleep(mailDelay)
+    if (!isClosed) appendFileSync(outbox, `${JSON.stringify(message)}\n`)
+  }
   if (dieAfter) {
     watchStatements(database.handle, (sql) => {
       if (app.server.listening && new RegExp(dieAfter.sql).test(sql) && --dieAfter.count === 0) process.kill(process.pid, 'SIGKILL')
@@ -30,7 +41,7 @@ async function main ({ location, outbox, redis, pool, options, dieAfter }) {
   }
 
   const passport = new Authenticator()
-  const accounts = await createAccounts({ ...options, database: database.handle, send: (message) => appendFileSync(outbox, `${JSON.stringify(message)}\n`) })
+  const accounts = await createAccounts({ ...options, database: database.handle, send })
   await (redis ? registerSession(app, 'session', await connectRedis(app, redis)) : registerSession(app, 'secure-session'))
   await app.register(passport.initialize())
   await app.register(passport.secureSession())

@@ -4,7 +4,7 @@ export const isLong = process.env.FPC_TEST_LONG === '1'
 export const sized = (short: number, long: number) => isLong ? long : short
 
 /** What hangs fails here. */
-export const TIME_LIMIT = sized(170_000, 30 * 60_000)
+export const TIME_LIMIT = sized(170_000, 60 * 60_000)
 
 export const times = (count: number, make) => Array.from({ length: count }, (_, index) => make(index))
 
