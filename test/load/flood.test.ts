@@ -1,5 +1,8 @@
+import { setImmediate as nextTurn } from 'node:timers/promises'
+import { hashSync } from 'bcryptjs'
 import t from 'tap'
 import { sized, tally, TIME_LIMIT, times } from './support/form.js'
+import { ada, createService } from '../accounts/support/site.js'
 import { addUser, createDeployment, from } from './support/nodes.js'
 
 t.setTimeout(TIME_LIMIT)
@@ -37,4 +40,25 @@ t.test('a flood of logins is turned away, and starves nobody who is logged in', 
   const fromOne = await Promise.all(times(FLOOD, (index) => guess(from('192.0.2.1'), index)))
   t.equal(tally(fromOne.map(({ status }) => status))[429], FLOOD - 50, 'one client is stopped at its limit')
   t.equal((await from('192.0.2.2').post(node, '/auth/login', credentials)).status, 200, 'afterwards a login works')
+})
+
+t.test('being turned away is no failed login, so retrying locks no owner out', async (t) => {
+  const once = { points: 1, duration: 900 }
+  const { accounts } = await createService(t, { passwords: { concurrency: 1, queueLength: 0, timeCost: 40 }, limits: { loginPerClientAndAccount: once, loginPerAccount: once } })
+  await accounts.admin.create(ada)
+  const client = { ip: '192.0.2.1' }
+  const hashing = accounts.admin.create({ password: ada.password })
+  for (const attempt of ['first', 'second']) await t.rejects(accounts.logIn(ada, client), { code: 'FPC_BUSY' }, attempt)
+  await hashing
+  t.match(await accounts.logIn(ada, client), { mode: 'cookie' })
+})
+
+t.test('a right password is admitted though the queue has no room to renew its hash', async (t) => {
+  let hashing
+  // An attempt is given back between the check and the renewal.
+  const store = { consume: async () => {}, delete: async () => {}, reward: async () => { hashing = accounts.admin.create({ password: ada.password }); await nextTurn() } }
+  const { accounts } = await createService(t, { passwords: { concurrency: 1, queueLength: 0, timeCost: 40 }, rateLimitStore: () => store })
+  await accounts.admin.create({ email: ada.email, passwordHash: hashSync(ada.password, 4) })
+  t.match(await accounts.logIn(ada), { mode: 'cookie' })
+  await hashing
 })

@@ -1,6 +1,6 @@
 import { recordRefusal } from '../activity/log.js'
 import type { Context } from '../context.js'
-import { InvalidCredentialsError, RateLimitedError } from '../errors.js'
+import { BusyError, InvalidCredentialsError, RateLimitedError } from '../errors.js'
 import { describeClient, type Client } from '../inputs/client.js'
 import { normalizeEmail } from '../inputs/email-address.js'
 import { startResponseFloor } from '../limits/response-floor.js'
@@ -36,10 +36,17 @@ export async function admitByPassword (context: Context, input: Credentials, cli
     await limiter.refund('loginPerClient', network)
     await limiter.refund('loginPerAccount', email)
     await limiter.reset('loginPerClientAndAccount', network && `${network} ${email}`)
-    if (hasher.isOutdated(account.password_hash!)) await replacePasswordHash(db, account.id, account.password_hash!, await hasher.hash(password))
+    // With the queue full, a later login renews it.
+    const renewed = hasher.isOutdated(account.password_hash!) && await hasher.hash(password).catch(() => undefined)
+    if (renewed) await replacePasswordHash(db, account.id, account.password_hash!, renewed)
     return passed
   } catch (error) {
     if (error instanceof InvalidCredentialsError) await floor()
+    // No password was tried, and an owner who retries as told must not be locked out. The client's own count stays, to stop a flood.
+    if (error instanceof BusyError) {
+      await limiter.refund('loginPerAccount', email)
+      await limiter.refund('loginPerClientAndAccount', network && `${network} ${email}`)
+    }
     throw error
   }
 }
