@@ -47,7 +47,7 @@ export async function readPage<Row, Item> (
   toItem: (row: Row) => Item
 ): Promise<Page<Item>> {
   if (!Number.isInteger(limit) || limit < 1 || limit > LARGEST_PAGE) throw new InvalidInputError('limit', `a whole number from 1 to ${LARGEST_PAGE}`)
-  const position = cursor === undefined ? undefined : shape.exec(cursor)?.slice(1)
+  const position = typeof cursor === 'string' ? shape.exec(cursor)?.slice(1) : undefined
   if (cursor !== undefined && position === undefined) throw new InvalidInputError('cursor', 'the "next" of an earlier page')
 
   const rows = await read(position, limit + 1)

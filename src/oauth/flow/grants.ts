@@ -6,7 +6,7 @@ import { toProfile } from '../profile.js'
 import type { Json, Profile } from '../provider.js'
 import { UNCHECKED_ID_TOKEN, type Connection } from './connection.js'
 import type { PendingLogin } from './pending-logins.js'
-import { rejection } from './transport.js'
+import { rejection, type Rejection } from './transport.js'
 
 export interface Tokens {
   accessToken: string
@@ -20,6 +20,9 @@ export interface Identity {
   profile: Profile
   tokens: Tokens
 }
+
+// The second is GitHub's.
+const UNKNOWN_CODE = ['invalid_grant', 'bad_verification_code']
 
 // The cookie holds the original, so that nobody who has seen a login's URL can write a cookie that fits its ID token.
 const nonceOf = ({ nonce }: PendingLogin): string => hash('sha256', nonce, 'base64url')
@@ -48,7 +51,10 @@ export async function redeemCode (connection: Connection, pending: PendingLogin,
 
   const reply: Json = await ownErrors(provider.name, client.authorizationCodeGrant(config, callback, {
     expectedState: query.get('state')!, pkceCodeVerifier: provider.pkce === false ? undefined : pending.verifier
-  }))
+  })).catch((error: Rejection) => {
+    // The code came from the client, so one that the provider does not know is no fault of either server.
+    throw UNKNOWN_CODE.includes(error.providerError) ? Object.assign(error, { statusCode: 400 }) : error
+  })
   const claims = await connection.checkIdToken?.(reply[UNCHECKED_ID_TOKEN], nonceOf(pending))
   let tokens = toTokens(provider.name, reply, { scopes: pending.scopes })
   if (provider.exchange !== undefined) tokens = toTokens(provider.name, await provider.exchange(connection.api(tokens.accessToken)), tokens)
