@@ -6,7 +6,7 @@ import { needsBoth, needsPostgres, startPostgres, startRedis } from './support/s
 
 t.setTimeout(TIME_LIMIT)
 
-// Attempts are counted before they are made, so those that an outage cuts short stay counted.
+// The clients log in and guess without a pause.
 const options = { limits: { loginPerClient: false, loginPerClientAndAccount: false, loginPerAccount: false } }
 
 /** Clients by name, with the status that each is due while all is well. */
@@ -63,7 +63,7 @@ const isAnswer = (status) => status < 500
 t.test('PostgreSQL restarts under load', needsPostgres, async (t) => {
   const postgres = await startPostgres(t)
   // With no time-outs, an answer while the server is down cannot have waited for one.
-  const site = await createDeployment(t, { location: postgres.location, options, pool: { connectionTimeoutMillis: 0, query_timeout: 0 } })
+  const site = await createDeployment(t, { location: postgres.location, options, pool: { connectionTimeoutMillis: 0, query_timeout: 0, statement_timeout: 0 } })
   const node = await site.start()
   const load = startLoad(t, await createClients(site, node))
   const leaver = await addUser(site, node, 'leaver')

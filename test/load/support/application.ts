@@ -71,4 +71,4 @@ async function main ({ location, outbox, redis, pool, options, dieAfter, mailDel
   process.send(await app.listen({ host: '127.0.0.1', port: 0 }))
 }
 
-main(JSON.parse(process.argv[2]))
+main(JSON.parse(process.argv[2])).catch((error) => { throw error })

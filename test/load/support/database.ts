@@ -4,7 +4,8 @@ import pg from 'pg'
 /** Opens a postgres:// URL or a SQLite file, with the settings of docs/deployment.md. */
 export function openDatabase (location: string, poolOptions = {}) {
   if (location.startsWith('postgres:')) {
-    const handle = new pg.Pool({ connectionString: location, max: 10, connectionTimeoutMillis: 5000, query_timeout: 5000, ...poolOptions })
+    const timeouts = { connectionTimeoutMillis: 5000, query_timeout: 5000, statement_timeout: 5000, idle_in_transaction_session_timeout: 10_000 }
+    const handle = new pg.Pool({ connectionString: location, max: 10, ...timeouts, ...poolOptions })
     return { handle, close: () => handle.end(), query: async (sql) => (await handle.query(sql)).rows }
   }
   const handle = new Database(location)

@@ -34,7 +34,7 @@ async function startService (t, command, values, options = {}) {
     const read = (chunk) => /ready to accept connections/i.test(output = output.slice(-2000) + chunk) && resolve(undefined)
     for (const stream of [child.stdout, child.stderr]) stream.on('data', read)
     exited = new Promise((resolve) => child.on('close', resolve))
-    exited.then(() => reject(new Error(`${command} ended: ${output}`)))
+    child.on('close', () => reject(new Error(`${command} ended: ${output}`)))
   })
   const stop = (signal = 'SIGINT') => {
     child.kill(signal)
