@@ -40,9 +40,11 @@ export async function buildApp (baseUrl: string, demo: Demo) {
     await pages.register(passport.secureSession())
     pages.addHook('onRequest', accounts.checkOrigin)
     pages.setNotFoundHandler((_request, reply) => sendPage(reply.code(404), 'Not found', html`<p>There is no such page.</p>`))
-    pages.setErrorHandler<FastifyError>((error, request, reply) => {
+    pages.setErrorHandler<FastifyError>(async (error, request, reply) => {
       const { statusCode = 500 } = error
       if (statusCode >= 500) request.log.error(error)
+      // A guard that refuses a user leaves none on the request, and the page's header needs to know them.
+      if (statusCode === 403) await passport.authenticateRequest('session', request, reply, { assignProperty: 'user' })
       return sendPage(reply.code(statusCode), 'That did not work', html`<p role="alert">${statusCode < 500 ? error.message : 'Try again in a moment.'}</p>`)
     })
 

@@ -1,4 +1,4 @@
-// What stands in for a real deployment's secrets, mail service and identity provider. Copy the rest, not this.
+// What stands in for a real deployment's secrets, mail service and identity provider. Do not copy it.
 import { randomBytes } from 'node:crypto'
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'

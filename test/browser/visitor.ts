@@ -1,7 +1,7 @@
 // Starts the web example as its README says, and opens it in the Chromium that FPC_TEST_CHROMIUM names.
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { mkdtempSync, rmSync } from 'node:fs'
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { createServer, type AddressInfo } from 'node:net'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
@@ -13,7 +13,16 @@ import { root } from '../support/markdown.js'
 export const PHONE = { width: 375, height: 740 }
 export const DESKTOP = { width: 1100, height: 720 }
 
-export async function startExample (t) {
+/** Lets a test move the `Date.now` of an example that was started with these options. */
+export function createClock (t) {
+  const folder = t.testdir({
+    ahead: '0',
+    'clock.cjs': "const { now } = Date; Date.now = () => now() + Number(require('node:fs').readFileSync(__dirname + '/ahead', 'utf8'))"
+  })
+  return { nodeOptions: ['--require', join(folder, 'clock.cjs')], setAhead: (ms: number) => writeFileSync(join(folder, 'ahead'), String(ms)) }
+}
+
+export async function startExample (t, nodeOptions: string[] = []) {
   const probe = createServer().listen(0, '127.0.0.1')
   await once(probe, 'listening')
   const { port } = probe.address() as AddressInfo
@@ -21,7 +30,7 @@ export async function startExample (t) {
 
   const folder = mkdtempSync(join(tmpdir(), 'web-app-'))
   const env = { ...process.env, PORT: String(port), DATA_DIR: folder, DATABASE_URL: isPostgres ? (await createDatabase(t)).location : '' }
-  const server = spawn(process.execPath, ['--import', 'tsx', 'examples/web-app/server.ts'], { cwd: root, env, stdio: ['ignore', 'pipe', 'inherit'] })
+  const server = spawn(process.execPath, [...nodeOptions, '--import', 'tsx', 'examples/web-app/server.ts'], { cwd: root, env, stdio: ['ignore', 'pipe', 'inherit'] })
   const exited = once(server, 'exit')
   t.teardown(async () => {
     server.kill()
@@ -77,7 +86,7 @@ export async function startBrowser (t, baseURL: string) {
         await page.goto('/sign-up')
         await visitor.submit({ 'E-mail address': email, Password: password })
         await visitor.openNewestMail()
-        await visitor.click('Confirm and log in')
+        await visitor.submit({ Password: password })
       },
       /** Checks the page's accessibility and fit, and with FPC_TEST_SCREENSHOTS saves its picture in that folder. */
       async inspect (name: string) {

@@ -1,13 +1,14 @@
 import { TOTP } from 'otpauth'
 import t from 'tap'
-import { DESKTOP, PHONE, startBrowser, startExample } from './visitor.js'
+import { createClock, DESKTOP, PHONE, startBrowser, startExample } from './visitor.js'
 
 const skip = !process.env.FPC_TEST_CHROMIUM && 'set FPC_TEST_CHROMIUM to the path of Chromium'
 const person = (name) => ({ email: `${name}@example.com`, password: 'plums in the icebox' })
 
 t.setTimeout(400_000)
 t.test('the web example in a browser', { skip, timeout: 400_000 }, async (t) => {
-  const newVisitor = await startBrowser(t, await startExample(t))
+  const clock = createClock(t)
+  const newVisitor = await startBrowser(t, await startExample(t, clock.nodeOptions))
 
   t.test('signing up by keyboard, with errors beside their fields', async (t) => {
     const visitor = await newVisitor(t, PHONE)
@@ -15,7 +16,7 @@ t.test('the web example in a browser', { skip, timeout: 400_000 }, async (t) => 
     await page.goto('/')
     await visitor.inspect('home-phone')
     await page.goto('/sign-up')
-    t.strictSame(await page.locator('main input').evaluateAll((inputs) => inputs.map((input: any) => input.autocomplete)), ['username', 'new-password'])
+    t.strictSame(await page.locator('main input').evaluateAll((inputs) => inputs.map((input: any) => `${input.type} ${input.autocomplete}`)), ['email username', 'password new-password'])
 
     await page.keyboard.press('Tab')
     await page.keyboard.press('Enter')
@@ -36,9 +37,22 @@ t.test('the web example in a browser', { skip, timeout: 400_000 }, async (t) => 
     await page.goto('/outbox')
     await visitor.inspect('outbox-phone')
     await visitor.openNewestMail()
-    await visitor.click('Confirm and log in')
+    await visitor.submit({ Password: person('keys').password })
     t.match(await visitor.text(), /keys@example\.com/)
     await visitor.inspect('account-phone')
+  })
+
+  t.test('whoever confirms an address chooses its password', async (t) => {
+    const [stranger, owner] = [await newVisitor(t), await newVisitor(t)]
+    await stranger.page.goto('/sign-up')
+    await stranger.submit({ 'E-mail address': 'owner@example.com', Password: person('').password })
+    await owner.openNewestMail()
+    await owner.click('Confirm and log in')
+    t.match(await owner.text('#password-note'), /Type a password/)
+    await owner.inspect('confirm')
+    await owner.submit({ Password: 'known only to the owner' })
+    await stranger.logIn(person('owner'))
+    t.strictSame([owner.path(), stranger.path()], ['/account', '/login'])
   })
 
   t.test('remember me, sessions and activity', async (t) => {
@@ -106,6 +120,7 @@ t.test('the web example in a browser', { skip, timeout: 400_000 }, async (t) => 
 
     const newestCode = async () => /\d{6}/.exec((await (await page.request.get('/outbox')).text()).split('Your code for Example App:')[1])![0]
     await page.goto('/account/security/sms')
+    t.match(await visitor.text(), /An app is safer/)
     await visitor.submit({ 'Phone number': '415 555 0123', Password: user.password })
     t.match(await visitor.text('#phone-note'), /country code/)
     await visitor.submit({ 'Phone number': '+1 (415) 555-0123', Password: user.password })
@@ -114,6 +129,8 @@ t.test('the web example in a browser', { skip, timeout: 400_000 }, async (t) => 
     await visitor.inspect('second-factors')
 
     await visitor.click('Log out')
+    await page.goto('/login/mfa')
+    t.match(await visitor.text('[role=alert]'), /expired/)
     await visitor.logIn(user)
     await page.goto('/account')
     t.equal(visitor.path(), '/login', 'the password alone is no login')
@@ -126,9 +143,15 @@ t.test('the web example in a browser', { skip, timeout: 400_000 }, async (t) => 
     await visitor.submit({ Code: await newestCode() })
     t.equal(visitor.path(), '/account')
 
-    await page.goto('/account/step-up')
+    const later = 6 * 60_000
+    clock.setAhead(later)
+    t.teardown(() => clock.setAhead(0))
+    await page.goto('/account/email')
+    await visitor.submit({ 'New e-mail address': 'moved@example.com', Password: user.password })
+    t.equal(visitor.path(), '/account/step-up')
     await visitor.click('Continue')
-    await visitor.submit({ Code: totp.generate({ timestamp: Date.now() + 30_000 }) })
+    await visitor.submit({ Code: totp.generate({ timestamp: Date.now() + later }) })
+    t.equal(visitor.path(), '/account/email', 'back at the change that asked for it')
     t.match(await visitor.text('[role=status]'), /Thank you/)
   })
 
@@ -155,12 +178,19 @@ t.test('the web example in a browser', { skip, timeout: 400_000 }, async (t) => 
     const [member, admin] = [await newVisitor(t), await newVisitor(t)]
     await member.signUp(person('member'))
     t.equal((await member.page.goto('/admin'))!.status(), 403)
+    t.match(await member.text('nav'), /Log out/, 'refused, but still logged in')
 
     await admin.page.goto('/')
     await admin.inspect('home')
     await admin.logIn({ email: await admin.text('#admin-email'), password: await admin.text('#admin-password') })
     await admin.click('Admin', 'link')
+    await admin.submit({ Address: 'member' })
+    await admin.submit({ 'Roles of member@example.com': 'editor, <b>' })
+    t.match(await admin.text('#roles-note'), /letters, digits/)
+    t.equal(await admin.page.locator('[aria-invalid]:focus').inputValue(), 'editor, <b>')
+    await admin.inspect('admin-error')
     await admin.submit({ 'Roles of member@example.com': 'editor, author' })
+    t.equal(await admin.page.locator('tbody tr').count(), 1, 'the search is kept')
     await admin.inspect('admin')
     await member.page.goto('/account')
     t.match(await member.text(), /editor, author/)
@@ -186,6 +216,9 @@ t.test('the web example in a browser', { skip, timeout: 400_000 }, async (t) => 
     await page.goto('/playground')
     t.strictSame(await send(), ['session passed', 'api-key rejected', 'service-jwt authenticated'])
     await visitor.inspect('playground')
+    await page.getByLabel('JWT', { exact: true }).fill('spoilé')
+    t.strictSame(await send(), [])
+    t.match(await visitor.text('#jwt-note'), /ASCII/)
     await page.getByLabel('JWT', { exact: true }).fill('spoiled')
     t.strictSame(await send(), ['session passed', 'api-key rejected', 'service-jwt rejected'])
     await page.getByLabel('Send an API key').check()

@@ -48,7 +48,7 @@ export const accountPages: Pages = async (app, { accounts, passport }) => {
 
   addForm(app, '/account/email', {
     title: 'Change your address',
-    view: (state) => form(fields(state, 'email', loginOf(state.request).account.hasPassword && 'password'), 'Send a link'),
+    view: (state) => form(fields(state, 'newEmail', loginOf(state.request).account.hasPassword && 'password'), 'Send a link'),
     async submit (values, request) {
       await accounts.changeEmail(loginOf(request), values)
       request.flash('notice', 'Open the link that was sent to the new address.')
@@ -65,7 +65,7 @@ export const accountPages: Pages = async (app, { accounts, passport }) => {
   app.get('/account/sessions', async (request, reply) => {
     const sessions = await accounts.listSessions(loginOf(request))
     return sendPage(reply, 'Your sessions', html`${tabs(request)}
-      ${table(['Browser', 'Address', 'Logged in by', 'Last seen', 'Action'], sessions.map(({ id, current, userAgent, ip, method, lastSeenAt }) => [
+      ${table(['Browser', 'IP address', 'Logged in by', 'Last seen', 'Action'], sessions.map(({ id, current, userAgent, ip, method, lastSeenAt }) => [
         userAgent ?? 'Unknown', ip, words(method), time(lastSeenAt),
         current ? html`<span class="tag">This one</span>` : form(hidden('id', id), 'Revoke', '/account/sessions/revoke')
       ]))}
@@ -86,7 +86,7 @@ export const accountPages: Pages = async (app, { accounts, passport }) => {
   app.get<{ Querystring: { cursor?: string } }>('/account/activity', async (request, reply) => {
     const { items, next } = await accounts.listActivity(loginOf(request).account.id, { limit: 20, cursor: request.query.cursor })
     return sendPage(reply, 'Recent activity', html`${tabs(request)}
-      ${table(['Event', 'Details', 'Address', 'When'], items.map(({ type, details, actorId, ip, at }) => [
+      ${table(['Event', 'Details', 'IP address', 'When'], items.map(({ type, details, actorId, ip, at }) => [
         words(type), [...Object.entries(details).map(([name, value]) => `${name}: ${value}`), ...actorId ? ['by an administrator'] : []].join(', '), ip, time(at)
       ]))}
       ${next && html`<p><a href="?cursor=${next}">Older events</a></p>`}`, 'wide')

@@ -1,3 +1,4 @@
+// These show every message and the administrator's password to any visitor. Do not copy them.
 import { html } from '../views/html.js'
 import { sendPage } from '../views/layout.js'
 import type { Pages } from './pages.js'

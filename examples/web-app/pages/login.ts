@@ -41,7 +41,7 @@ export const loginPages: Pages = async (app, options) => {
     title: 'One more step',
     view (state) {
       const pending = accounts.mfa.pendingChallenge(state.request)
-      return html`${pending && codePrompt(state, pending)}<p><a href="/login">Start again</a></p>`
+      return html`${pending ? codePrompt(state, pending) : html`<p role="alert">This login has expired.</p>`}<p><a href="/login">Start again</a></p>`
     },
     async submit ({ challenge, method, code }, request, reply) {
       if (code !== undefined) return logInWith('mfa', options, request, reply)

@@ -7,6 +7,11 @@ import { tabs } from './account.js'
 import type { Pages } from './pages.js'
 
 const METHODS = ['totp', 'email', 'sms'] as const
+const RISKS = {
+  totp: false,
+  email: 'Whoever can read your mail can also reset your password. An app is safer.',
+  sms: 'Texts can be intercepted, and numbers taken over. An app is safer.'
+} as const
 
 const showBackupCodes = ({ backupCodes }: { backupCodes: string[] }): Html => html`
   <p role="status">Keep these backup codes somewhere safe. Each works once, they replace any earlier ones, and they are not shown again.</p>
@@ -35,7 +40,7 @@ export const mfaPages: Pages = async (app, { accounts, accounts: { mfa }, passpo
 
     addForm(app, url, {
       title: METHOD_NAMES[method],
-      view: (state) => form(proof(state, method === 'sms'), 'Continue'),
+      view: (state) => html`${RISKS[method] && html`<p>${RISKS[method]}</p>`}${form(proof(state, method === 'sms'), 'Continue')}`,
       async submit (values, request) {
         if (method !== 'totp') {
           await (method === 'sms' ? mfa.setUpSms(loginOf(request), values) : mfa.setUpEmail(loginOf(request), values))
@@ -80,9 +85,11 @@ export const mfaPages: Pages = async (app, { accounts, accounts: { mfa }, passpo
     },
     async submit ({ challenge, method, code }, request) {
       if (code !== undefined) {
+        // A step-up drops the session's data.
+        const next = request.session.get('stepUpFor') ?? '/account'
         await mfa.stepUp(loginOf(request), { challenge, method: method as keyof typeof METHOD_NAMES, code })
         request.flash('notice', 'Thank you. You can make your change now.')
-        return '/account'
+        return next
       }
       if (method === undefined) return mfa.startStepUp(loginOf(request)).then(() => '/account/step-up')
       await mfa.sendCode({ challenge, method: method as 'email' | 'sms' })

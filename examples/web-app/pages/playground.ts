@@ -9,7 +9,7 @@ import type { Pages } from './pages.js'
 type Choices = Partial<Record<'useSession' | 'useKey' | 'useJwt' | 'key' | 'jwt', string>>
 
 const API_KEY = 'demo-key'
-const headerText = { type: 'string', maxLength: 2000, pattern: '^[\\x20-\\x7e]*$' }
+const fitsHeader = (text = ''): boolean => /^[\x20-\x7e]{0,2000}$/.test(text)
 
 export const playgroundPages: Pages = async (app, { passport }) => {
   // Tokens for a service rather than an account, so that a visitor can try one without logging in.
@@ -25,14 +25,20 @@ export const playgroundPages: Pages = async (app, { passport }) => {
 
   const page = (choices: Choices, result?: Html): Html => {
     const tick = (name: keyof Choices, label: string): Html => html`<label class="choice"><input type="checkbox" name="${name}" ${choices[name] && 'checked'}> ${label}</label>`
+    const field = (name: 'key' | 'jwt', label: string): Html => html`<div class="field">
+      <label for="${name}">${label}</label>
+      <input id="${name}" name="${name}" value="${choices[name]}" autocomplete="off" autocapitalize="none" spellcheck="false"
+        ${!fitsHeader(choices[name]) && html`aria-invalid="true" aria-describedby="${name}-note"`}>
+      ${!fitsHeader(choices[name]) && html`<p id="${name}-note" class="error">Use at most 2,000 ASCII characters, since this goes in a header.</p>`}
+    </div>`
     return html`<p class="lead"><code>GET /api/whoami</code> tries the session, then an API key, then a JWT. Pick what to send, or spoil it.</p>
       <div class="split">
         <form method="post" class="panel">
           ${tick('useSession', 'Send my session cookie')}
           ${tick('useKey', 'Send an API key')}
-          <div class="field"><label for="key">API key</label><input id="key" name="key" value="${choices.key}" autocomplete="off" spellcheck="false"></div>
+          ${field('key', 'API key')}
           ${tick('useJwt', 'Send a JWT')}
-          <div class="field"><label for="jwt">JWT</label><input id="jwt" name="jwt" value="${choices.jwt}" autocomplete="off" spellcheck="false"></div>
+          ${field('jwt', 'JWT')}
           <button>Send the request</button>
         </form>
         <section class="panel" aria-label="Result">${result ?? html`<p class="hint">The request's timeline appears here.</p>`}</section>
@@ -41,8 +47,9 @@ export const playgroundPages: Pages = async (app, { passport }) => {
 
   app.get('/playground', (_request, reply) => sendPage(reply, 'Playground', page({ useSession: 'on', useJwt: 'on', key: API_KEY, jwt: sign({ sub: 'report-service' }) }), 'wide'))
 
-  app.post<{ Body: Choices }>('/playground', { schema: { body: { type: 'object', properties: { key: headerText, jwt: headerText } } } }, async (request, reply) => {
+  app.post<{ Body: Choices }>('/playground', { schema: { body: { type: 'object', additionalProperties: { type: 'string' } } } }, async (request, reply) => {
     const { useSession, useKey, useJwt, key = '', jwt = '' } = request.body
+    if (!fitsHeader(key) || !fitsHeader(jwt)) return sendPage(reply.code(400), 'Playground', page(request.body), 'wide')
     const response = await app.inject({
       url: '/api/whoami',
       authority: request.host,

@@ -25,8 +25,12 @@ export const signUpPages: Pages = async (app, options) => {
 
   addForm(app, '/confirm-email', {
     title: 'Confirm your address',
-    view: (state) => form(html`${fields(state)}${hidden('token', state.values.token)}`, 'Confirm and log in'),
-    submit: (_values, request, reply) => logInWith('confirm-email', options, request, reply)
+    view: (state) => html`${form(html`${fields(state, 'confirmPassword')}${hidden('token', state.values.token)}`, 'Confirm and log in')}
+      <p><a href="/resend-confirmation">Get a new link</a></p>`,
+    // Anyone can sign up with this address. Left blank, the password would stay the one that they chose.
+    submit: async ({ password }, request, reply) => password === ''
+      ? { code: 'FPC_WEAK_PASSWORD', message: 'Type a password.' }
+      : logInWith('confirm-email', options, request, reply)
   })
 
   addForm(app, '/confirm-email-change', {
@@ -43,7 +47,8 @@ export const signUpPages: Pages = async (app, options) => {
 
   addForm(app, '/reset-password', {
     title: 'Choose a new password',
-    view: (state) => form(html`${fields(state, 'resetPassword')}${hidden('token', state.values.token)}`, 'Set the password'),
+    view: (state) => html`${form(html`${fields(state, 'resetPassword')}${hidden('token', state.values.token)}`, 'Set the password')}
+      <p><a href="/forgot-password">Get a new link</a></p>`,
     async submit (values, request) {
       await accounts.resetPassword(values, request)
       await request.logOut()

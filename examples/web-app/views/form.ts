@@ -33,9 +33,11 @@ const NEW = { type: 'password', autocomplete: 'new-password', hint: 'At least 8 
 
 const FIELDS = {
   email: EMAIL,
+  newEmail: { ...EMAIL, label: 'New e-mail address', autocomplete: 'email' },
   password: { ...CURRENT, name: 'password' },
   currentPassword: { ...CURRENT, name: 'currentPassword', label: 'Current password' },
   firstPassword: { ...NEW, name: 'password', label: 'Password' },
+  confirmPassword: { ...NEW, name: 'password', label: 'Password', hint: 'The one that you signed up with, or a new one.' },
   resetPassword: { ...NEW, name: 'password', label: 'New password' },
   newPassword: { ...NEW, name: 'newPassword', label: 'New password' },
   code: { name: 'code', label: 'Code', autocomplete: 'one-time-code', codes: ['FPC_INVALID_CODE', 'FPC_WRONG_CODE'] },
@@ -87,8 +89,18 @@ export function addForm (app: FastifyInstance, url: string, { title, view, submi
     })
     if (typeof outcome === 'string') return reply.redirect(outcome, 303)
     if (!('code' in outcome)) return sendPage(reply, title, outcome)
-    if (outcome.code === 'FPC_SECOND_FACTOR_REQUIRED') return reply.redirect('/account/step-up', 303)
+    if (outcome.code === 'FPC_SECOND_FACTOR_REQUIRED') {
+      request.session.set('stepUpFor', url)
+      return reply.redirect('/account/step-up', 303)
+    }
     reply.code(outcome.code === 'FPC_RATE_LIMITED' ? 429 : 400)
     return sendPage(reply, title, await view({ request, values: request.body, problem: outcome }))
   })
+}
+
+declare module '@fastify/secure-session' {
+  interface SessionData {
+    /** The form to go back to after a step-up. */
+    stepUpFor: string
+  }
 }
