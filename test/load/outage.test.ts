@@ -76,6 +76,7 @@ t.test('PostgreSQL restarts under load', needsPostgres, async (t) => {
     t.strictSame(refused.map(({ status }) => status), [503, 503], 'a logout or refresh that was not stored says so')
     t.notMatch(JSON.stringify(refused), /ECONN|127\.0\.0\.1|auth_/, 'and nothing of the database')
     t.strictSame([await createVisitor().statusAt(node, '/public'), await withToken('forged').statusAt(node)], [200, 401], 'what needs no database goes on')
+    t.equal(await leaver.browser.statusAt(node, '/public'), 503, 'a user is not taken for a guest')
     await postgres.start()
   }
   await load.until(isAnswer)

@@ -10,7 +10,7 @@ const HUNG = ['/hung/hook', '/hung/guard', '/hung/handler']
 const MIB = 2 ** 20
 
 t.test('mixed requests leave nothing behind', async (t) => {
-  const site = await createDeployment(t, { options: { limits: { loginPerClient: { points: 3, duration: 3600 } } } })
+  const site = await createDeployment(t, { options: { lifetimes: { accessToken: 3600 }, limits: { loginPerClient: { points: 3, duration: 3600 } } } })
   const node = await site.start()
   const { browser, script, credentials } = await addUser(site, node, 'ada')
   const statusOf = async (reply) => (await reply).status
