@@ -155,16 +155,18 @@ export class Authenticator {
     this.infoTransformers.push(transformer)
   }
 
-  async serializeUser<User, Stored = any> (user: User, request: FastifyRequest): Promise<Stored> {
-    const stored = await firstAnswer(this.serializers, user, request)
-    if (stored === undefined || stored === null) throw new SerializeUserError(this.serializers.length)
-    return stored as Stored
+  serializeUser<User, Stored = any> (user: User, request: FastifyRequest): Promise<Stored> {
+    return firstAnswer(this.serializers, user, request, (stored) => {
+      if (stored === undefined || stored === null) throw new SerializeUserError(this.serializers.length)
+      return stored as Stored
+    })
   }
 
-  async deserializeUser<Stored> (stored: Stored, request: FastifyRequest): Promise<Stored | false> {
-    const user = await firstAnswer(this.deserializers, stored, request)
-    if (user === undefined) throw new DeserializeUserError(this.deserializers.length)
-    return (user ?? false) as Stored | false
+  deserializeUser<Stored> (stored: Stored, request: FastifyRequest): Promise<Stored | false> {
+    return firstAnswer(this.deserializers, stored, request, (user) => {
+      if (user === undefined) throw new DeserializeUserError(this.deserializers.length)
+      return (user ?? false) as Stored | false
+    })
   }
 
   /** @internal */
@@ -172,10 +174,8 @@ export class Authenticator {
     return this.infoTransformers.length > 0 || this.transformAuthInfo !== ownTransformAuthInfo
   }
 
-  async transformAuthInfo (info: any, request: FastifyRequest): Promise<any> {
-    if (this.infoTransformers.length === 0) return info
-    const transformed = await firstAnswer(this.infoTransformers, info, request)
-    return transformed === undefined ? info : transformed
+  transformAuthInfo (info: any, request: FastifyRequest): Promise<any> {
+    return firstAnswer(this.infoTransformers, info, request, (transformed) => transformed === undefined ? info : transformed)
   }
 }
 

@@ -1,7 +1,9 @@
 import { StrategyTimeoutError } from './errors.js'
+import { unlessCalledOff } from './next-turn.js'
 import { onReplyBegin } from './reply-state.js'
 import { errorTypeOf } from './result.js'
 import { hasReplied, type Run } from './run.js'
+import { kDecidesSoon } from './strategy.js'
 
 export interface Success {
   outcome: 'authenticated'
@@ -50,21 +52,24 @@ export function firstDecision (run: Run, name: string, work: (decide: Decide) =>
 /** Decides for work that does not: at the time-out, or when it replies instead. */
 function waitForDecision (run: Run, name: string, decide: Decide): () => void {
   const { plan, reply } = run
-  const timeout = plan.options.timeout ?? plan.authenticator.settings.timeout
-  const timer = timeout === 0
-    ? undefined
-    : setTimeout(() => decide({ outcome: 'error', error: new StrategyTimeoutError(name, timeout) }), timeout)
+  let timer: NodeJS.Timeout | undefined
 
   const checkReply = (): void => {
     if (hasReplied(run)) decide(HANDLED)
     // With the client gone, a hung strategy must not keep the process alive.
     if (reply.raw.destroyed) timer?.unref()
   }
-  if (reply.raw.destroyed) timer?.unref()
+  const watch = (): undefined => {
+    const timeout = plan.options.timeout ?? plan.authenticator.settings.timeout
+    if (timeout > 0) timer = setTimeout(() => decide({ outcome: 'error', error: new StrategyTimeoutError(name, timeout) }), timeout)
+    reply.raw.on('close', checkReply)
+    if (reply.raw.destroyed) timer?.unref()
+  }
   onReplyBegin(reply, checkReply)
-  reply.raw.on('close', checkReply)
+  const callOff = kDecidesSoon in run.strategy! ? unlessCalledOff(watch) : watch()
 
   return () => {
+    if (callOff?.() === true) return
     clearTimeout(timer)
     reply.raw.off('close', checkReply)
   }

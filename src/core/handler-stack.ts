@@ -1,17 +1,20 @@
 import type { FastifyRequest } from 'fastify'
 
-/** Gives the answer of the first handler that does not `throw 'pass'`, or `undefined` if all do. */
-export async function firstAnswer (
+/** Gives `finish` the answer of the first handler that does not `throw 'pass'`, or `undefined` if all do. */
+export async function firstAnswer<Result> (
   handlers: readonly ((value: any, request: FastifyRequest) => unknown)[],
   value: unknown,
-  request: FastifyRequest
-): Promise<unknown> {
-  for (const handler of handlers) {
+  request: FastifyRequest,
+  finish: (answer: unknown) => Result
+): Promise<Result> {
+  let answer: unknown
+  for (let index = 0; index < handlers.length; index++) {
     try {
-      return await handler(value, request)
+      answer = await handlers[index]!.call(undefined, value, request)
+      break
     } catch (error) {
       if (error !== 'pass') throw error
     }
   }
-  return undefined
+  return finish(answer)
 }

@@ -2,7 +2,7 @@ import type { FastifyRequest } from 'fastify'
 import type { SerializeFunction } from './authenticator.js'
 import { NoSessionError } from './errors.js'
 import type { AuthenticateOptions, AuthenticatorOptions } from './options.js'
-import { findSession, sessionKeys, type Session } from './session.js'
+import { findSession, readSession, sessionKeys, type Session } from './session.js'
 
 /** Keeps the serialized user in the session. */
 export class SessionManager {
@@ -43,7 +43,7 @@ export class SessionManager {
   }
 
   getUserFromSession (request: FastifyRequest): unknown {
-    return findSession(request, this.sessionName)?.get(this.key)
+    return readSession(request, this.sessionName, this.key)
   }
 
   /** @internal */

@@ -3,7 +3,7 @@ import { kRun } from './attempt.js'
 import type { Authenticator, DeserializeFunction } from './authenticator.js'
 import { DeserializeUserError, InvalidOptionError } from './errors.js'
 import type { Run } from './run.js'
-import { kBuiltIn, Strategy } from './strategy.js'
+import { kBuiltIn, kDecidesSoon, Strategy } from './strategy.js'
 
 interface Loaded {
   stored: unknown
@@ -14,6 +14,8 @@ interface Loaded {
 export class SessionStrategy extends Strategy {
   /** @internal */
   readonly [kBuiltIn] = true
+  /** @internal */
+  readonly [kDecidesSoon] = true
   private readonly deserializeUser: DeserializeFunction
   private readonly kLoaded = Symbol('session user')
 
@@ -32,24 +34,16 @@ export class SessionStrategy extends Strategy {
     if (stored === undefined || stored === null) return this.pass()
 
     // However many fronts ask, a request deserializes its user once.
-    let loaded = Reflect.get(request, this.kLoaded) as Loaded | undefined
+    const cache = request as unknown as Record<symbol, Loaded | undefined>
+    let loaded = cache[this.kLoaded]
     if (loaded === undefined || loaded.stored !== stored) {
-      loaded = { stored, user: this.load(authenticator, request, stored) }
-      Reflect.set(request, this.kLoaded, loaded)
+      loaded = cache[this.kLoaded] = { stored, user: Promise.resolve(this.deserializeUser(stored, request)) }
     }
-    loaded.user.then((user) => user ? this.success(user) : this.pass(), this.error)
-  }
-
-  private async load (authenticator: Authenticator, request: FastifyRequest, stored: unknown): Promise<unknown> {
-    let user: unknown
-    try {
-      user = await this.deserializeUser(stored, request)
-    } catch (error) {
+    const logOut = (): Promise<void> => authenticator.sessionManager.logOut(request)
+    loaded.user.then(
+      (user) => user ? this.success(user) : logOut().then(this.pass, this.error),
       // A value that no deserializer knows would fail on every request. Any other error may pass.
-      if (error instanceof DeserializeUserError) await authenticator.sessionManager.logOut(request)
-      throw error
-    }
-    if (!user) await authenticator.sessionManager.logOut(request)
-    return user
+      (error) => error instanceof DeserializeUserError ? logOut().then(() => this.error(error), this.error) : this.error(error)
+    )
   }
 }

@@ -15,6 +15,13 @@ export function findSession (request: FastifyRequest, sessionName: string): Sess
   return typeof session?.get === 'function' ? session as Session : undefined
 }
 
+/** As `findSession(…)?.get(key)`, but it reads `get` once: secure-session makes a Proxy at each read. */
+export function readSession (request: FastifyRequest, sessionName: string, key: string): unknown {
+  const session = (request as unknown as Record<string, Partial<Session> | null | undefined>)[sessionName]
+  const get = session?.get
+  return typeof get === 'function' ? Reflect.apply(get, session, [key]) : undefined
+}
+
 export function sessionKeys (session: Session): string[] {
   return typeof session.data === 'function'
     ? Object.keys(session.data())
