@@ -1,5 +1,6 @@
 // What reads a client's text outside the account routes, which test/accounts/odd-input.test.ts covers.
 import { createHmac } from 'node:crypto'
+import { setImmediate as nextTurn } from 'node:timers/promises'
 import cookie from '@fastify/cookie'
 import fc from 'fast-check'
 import { apiKeyStrategy, defineStrategy } from 'fastify-passport-control'
@@ -13,7 +14,8 @@ import { asHeader, damaged, nested, oddCookies, oddJwt, oddText, oddValue, toBas
 
 t.setTimeout(TIME_LIMIT)
 
-const holds = (t, arbitrary, predicate) => t.resolves(fc.assert(fc.asyncProperty(arbitrary, predicate), { seed: 9, numRuns: sized(300, 20_000) }))
+// Injected requests alone never let timers run, and the key server's idle connection would be reused as it closes.
+const holds = (t, arbitrary, predicate) => t.resolves(fc.assert(fc.asyncProperty(arbitrary, predicate).afterEach(() => nextTurn()), { seed: 9, numRuns: sized(300, 20_000) }))
 const signed = (header, claims) => `${header}.${claims}.${createHmac('sha256', secret).update(`${header}.${claims}`).digest('base64url')}`
 const HEADER = toBase64Url({ alg: 'HS256' })
 const CLAIMS = { sub: 'ada', exp: nowInSeconds() + 86_400 }
