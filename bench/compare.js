@@ -1,17 +1,14 @@
 // Runs subjects in turn, each in its own process. The machine drifts, so a ratio is taken within each round.
 import { fork } from 'node:child_process'
 import { once } from 'node:events'
-import autocannon from 'autocannon'
+import { overHttp } from './http-load.js'
 
-const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 15)
 const WARM_UP_ROUNDS = 3
-const ROUND_SECONDS = 1
-const CONNECTIONS = 20
 
 const modes = {
   // In so tight a loop V8 may decide at random that requests are long-lived, which triples any subject's cost.
-  cpu: { unit: 'µs', starts: 5, execArgv: ['--no-allocation-site-pretenuring'], measure: (worker) => ask(worker, { drive: 20_000 }) },
-  http: { unit: 'requests/s', starts: 1, execArgv: [], measure: overHttp }
+  cpu: { unit: 'µs', starts: 5, rounds: 5, execArgv: ['--no-allocation-site-pretenuring'], measure: (worker) => ask(worker, { drive: 20_000 }) },
+  http: { unit: 'requests/s', starts: 1, rounds: 11, execArgv: [], measure: overHttp }
 }
 
 /** Each process is compiled a little differently, so the rounds are spread over several starts where those are cheap. */
@@ -24,7 +21,7 @@ export async function compare (title, kind, subjects) {
   return results
 }
 
-async function runRounds ({ execArgv, measure }, subjects, results) {
+async function runRounds ({ rounds, execArgv, measure }, subjects, results) {
   const workers = []
   try {
     for (const subject of subjects) {
@@ -32,7 +29,7 @@ async function runRounds ({ execArgv, measure }, subjects, results) {
       workers.push(worker)
       Object.assign(worker, await ask(worker, { start: subject, listen: measure === overHttp }))
     }
-    for (let round = -WARM_UP_ROUNDS; round < ROUNDS; round++) {
+    for (let round = -WARM_UP_ROUNDS; round < rounds; round++) {
       for (const worker of round % 2 ? workers.toReversed() : workers) {
         const value = await measure(worker)
         if (round >= 0) results.get(worker.name).push(value)
@@ -68,33 +65,4 @@ function ask ({ name, child }, message) {
       resolve(answer)
     }).send(message)
   })
-}
-
-/** Each connection has its own share of the credentials, and each reply must name the user of its own. */
-async function overHttp ({ name, url, cases }) {
-  let right = 0
-  let wrong = 0
-  let connection = 0
-  let startedAt
-  const { errors } = await autocannon({
-    url,
-    connections: CONNECTIONS,
-    duration: ROUND_SECONDS,
-    sampleInt: 100,
-    setupClient (client) {
-      const own = connection++
-      client.setRequests(cases.filter((_, index) => index % CONNECTIONS === own).map(({ headers, body }) => ({
-        method: 'GET',
-        path: '/',
-        headers,
-        onResponse (status, received) {
-          startedAt ??= performance.now()
-          if (status === 200 && received === body) right++
-          else wrong++
-        }
-      })))
-    }
-  })
-  if (wrong > 0 || errors > 0 || right === 0) throw new Error(`"${name}" gave ${right} right replies, ${wrong} wrong ones and ${errors} errors.`)
-  return right / ((performance.now() - startedAt) / 1000)
 }
