@@ -1,13 +1,16 @@
 import type { CompiledQuery, DatabaseConnection, QueryResult } from 'kysely'
 import { DatabaseError } from '../errors.js'
 
+/** `name` marks a query that is worth keeping prepared. It must run outside a transaction. */
+export type Query = Pick<CompiledQuery, 'sql' | 'parameters'> & { name?: string }
+
 /** Runs queries on one connection. A driver's own error can quote SQL and values, so it travels only as a `cause`. */
 export abstract class Connection implements DatabaseConnection {
-  protected abstract run (sql: string, parameters: readonly unknown[]): QueryResult<unknown> | Promise<QueryResult<unknown>>
+  protected abstract run (query: Query): QueryResult<unknown> | Promise<QueryResult<unknown>>
 
-  async executeQuery<Row> ({ sql, parameters }: Pick<CompiledQuery, 'sql' | 'parameters'>): Promise<QueryResult<Row>> {
+  async executeQuery<Row> (query: Query): Promise<QueryResult<Row>> {
     try {
-      return await this.run(sql, parameters) as QueryResult<Row>
+      return await this.run(query) as QueryResult<Row>
     } catch (cause) {
       throw new DatabaseError({ cause })
     }

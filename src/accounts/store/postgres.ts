@@ -1,11 +1,11 @@
 // Kysely on the application's pool, such that a lost connection fails its query and never the process.
 import { PostgresAdapter, PostgresIntrospector, PostgresQueryCompiler, type Dialect, type Driver, type QueryResult } from 'kysely'
 import { DatabaseError } from '../errors.js'
-import { Connection } from './connection.js'
+import { Connection, type Query } from './connection.js'
 import type { PostgresPool } from './handles.js'
 
 interface PoolClient {
-  query (sql: string, parameters: readonly unknown[]): Promise<{
+  query (sql: string | { name: string, text: string }, parameters: readonly unknown[]): Promise<{
     rows: Record<string, unknown>[]
     rowCount: number | null
     fields: { name: string, dataTypeID: number }[]
@@ -16,29 +16,43 @@ interface PoolClient {
 }
 
 const BIGINT = 20
+/** A prepared statement is missing, or exists already: a pooler is sharing the server's connections out. */
+const POOLER_CODES: unknown[] = ['26000', '42P05']
+const behindPooler = new WeakSet<PostgresPool>()
 
 // pg emits a lost connection as an 'error' event, which ends the process if nobody listens. The next query reports it.
 function ignore (): void {}
 
 class PostgresConnection extends Connection {
+  private readonly pool: PostgresPool
   private readonly client: PoolClient
   private hasFailed = false
 
-  constructor (client: PoolClient) {
+  constructor (pool: PostgresPool, client: PoolClient) {
     super()
+    this.pool = pool
     this.client = client
     client.on('error', ignore)
   }
 
-  protected async run (sql: string, parameters: readonly unknown[]): Promise<QueryResult<unknown>> {
+  protected async run (query: Query): Promise<QueryResult<unknown>> {
     this.hasFailed = true
-    const { rows, rowCount, fields } = await this.client.query(sql, parameters)
+    const { rows, rowCount, fields } = await this.send(query)
     this.hasFailed = false
     for (const { name, dataTypeID } of fields) {
       if (dataTypeID !== BIGINT) continue
       for (const row of rows) row[name] = row[name] === null ? null : Number(row[name])
     }
     return { rows, numAffectedRows: BigInt(rowCount ?? 0) }
+  }
+
+  private send ({ sql, parameters, name }: Query): ReturnType<PoolClient['query']> {
+    if (name === undefined || behindPooler.has(this.pool)) return this.client.query(sql, parameters)
+    return this.client.query({ name, text: sql }, parameters).catch((error) => {
+      if (!POOLER_CODES.includes(error?.code)) throw error
+      behindPooler.add(this.pool)
+      return this.client.query(sql, parameters)
+    })
   }
 
   release (): void {
@@ -56,7 +70,7 @@ function createDriver (pool: PostgresPool): Driver {
       watchedPools.add(pool)
     },
     acquireConnection: () => pool.connect().then(
-      (client) => new PostgresConnection(client as PoolClient),
+      (client) => new PostgresConnection(pool, client as PoolClient),
       (cause) => { throw new DatabaseError({ cause }) }),
     releaseConnection: async (connection: PostgresConnection) => connection.release(),
     // Whatever the server's default: a transaction that waited for an account's lock must see what its holder wrote.

@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto'
 import { sql } from 'kysely'
 import type { AccountRow, Db, SessionRow } from './tables.js'
 
@@ -19,7 +20,9 @@ export function prepareFindLogin (db: Db, column: 'id' | 'secret_hash'): FindLog
     .select(sql<number>`case when password_hash is null then 0 else 1 end`.as('has_password'))
     .where(`sessions.${column}`, '=', '')
     .compile()
-  return async (value) => (await db.executeQuery<LoginRow>({ ...compiled, parameters: [value] })).rows[0]
+  // Planning the join would cost PostgreSQL more than running it.
+  const named = { ...compiled, name: `fpc_${hash('sha256', compiled.sql).slice(0, 32)}` }
+  return async (value) => (await db.executeQuery<LoginRow>({ ...named, parameters: [value] })).rows[0]
 }
 
 export function findSessionRow (db: Db, column: 'id' | 'secret_hash', value: string): Promise<SessionRow | undefined> {

@@ -1,7 +1,7 @@
 // Kysely on a SQLite handle that the application uses too, and that other processes may have open.
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises'
 import { SqliteAdapter, SqliteIntrospector, SqliteQueryCompiler, type Dialect, type Driver, type QueryResult } from 'kysely'
-import { Connection } from './connection.js'
+import { Connection, type Query } from './connection.js'
 import type { SqliteHandle } from './handles.js'
 
 interface Statement {
@@ -25,7 +25,7 @@ class SqliteDriver extends Connection implements Driver {
     this.handle = handle
   }
 
-  protected run (sql: string, parameters: readonly unknown[]): QueryResult<unknown> {
+  protected run ({ sql, parameters }: Query): QueryResult<unknown> {
     let statement = this.statements.get(sql)
     if (statement === undefined) {
       statement = this.handle.prepare(sql) as Statement

@@ -47,7 +47,7 @@ export function watchDatabase (database) {
     ? {
         async connect () {
           const client = await real.connect()
-          return replacing(client, { query: async (sql, values) => watched(sql, values, () => client.query(sql, values)) })
+          return replacing(client, { query: async (sql, values) => watched(sql.text ?? sql, values, () => client.query(sql, values)) })
         }
       }
     : {
