@@ -9,8 +9,9 @@ export async function firstAnswer<Result> (
 ): Promise<Result> {
   let answer: unknown
   for (let index = 0; index < handlers.length; index++) {
+    const handler = handlers[index]!
     try {
-      answer = await handlers[index]!.call(undefined, value, request)
+      answer = await handler(value, request)
       break
     } catch (error) {
       if (error !== 'pass') throw error

@@ -1,6 +1,6 @@
 import type { FastifyRequest } from 'fastify'
 import { kRun } from './attempt.js'
-import type { Authenticator, DeserializeFunction } from './authenticator.js'
+import type { DeserializeFunction } from './authenticator.js'
 import { DeserializeUserError, InvalidOptionError } from './errors.js'
 import type { Run } from './run.js'
 import { kBuiltIn, kDecidesSoon, Strategy } from './strategy.js'

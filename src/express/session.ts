@@ -73,7 +73,7 @@ export function lendSession (request: FastifyRequest, sessionName: string): (() 
   const shared = session[kWatch] as Watch | undefined
   if (shared !== undefined) return () => noteChanges(shared)
 
-  const watch: Watch = { session: session, snapshots: undefined }
+  const watch: Watch = { session, snapshots: undefined }
   const lent = holder.session = holder[ownName] = new Proxy(watch, standIn) as unknown as SecureSession
   return () => {
     noteChanges(watch)
