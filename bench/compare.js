@@ -8,7 +8,7 @@ const WARM_UP_ROUNDS = 3
 const modes = {
   // In so tight a loop V8 may decide at random that requests are long-lived, which triples any subject's cost.
   cpu: { unit: 'µs', starts: 5, rounds: 5, execArgv: ['--no-allocation-site-pretenuring'], measure: (worker) => ask(worker, { drive: 20_000 }) },
-  http: { unit: 'requests/s', starts: 1, rounds: 11, execArgv: [], measure: overHttp }
+  http: { unit: 'requests/s', starts: 1, rounds: 7, execArgv: [], measure: overHttp }
 }
 
 /** Each process is compiled a little differently, so the rounds are spread over several starts where those are cheap. */
