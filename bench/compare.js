@@ -5,10 +5,11 @@ import { overHttp } from './http-load.js'
 
 const WARM_UP_ROUNDS = 3
 
+// The drift is quicker than a round that is long enough to hold its share of garbage collection. So a round is the mean of several turns.
 const modes = {
   // In so tight a loop V8 may decide at random that requests are long-lived, which triples any subject's cost.
-  cpu: { unit: 'µs', starts: 5, rounds: 5, execArgv: ['--no-allocation-site-pretenuring'], measure: (worker) => ask(worker, { drive: 20_000 }) },
-  http: { unit: 'requests/s', starts: 1, rounds: 7, execArgv: [], measure: overHttp }
+  cpu: { unit: 'µs', starts: 5, rounds: 5, turns: 20, execArgv: ['--no-allocation-site-pretenuring'], measure: (worker) => ask(worker, { drive: 1000 }) },
+  http: { unit: 'requests/s', starts: 1, rounds: 9, turns: 6, execArgv: [], measure: overHttp }
 }
 
 /** Each process is compiled a little differently, so the rounds are spread over several starts where those are cheap. */
@@ -21,7 +22,7 @@ export async function compare (title, kind, subjects) {
   return results
 }
 
-async function runRounds ({ rounds, execArgv, measure }, subjects, results) {
+async function runRounds ({ rounds, turns, execArgv, measure }, subjects, results) {
   const workers = []
   try {
     for (const subject of subjects) {
@@ -30,10 +31,11 @@ async function runRounds ({ rounds, execArgv, measure }, subjects, results) {
       Object.assign(worker, await ask(worker, { start: subject, listen: measure === overHttp }))
     }
     for (let round = -WARM_UP_ROUNDS; round < rounds; round++) {
-      for (const worker of round % 2 ? workers.toReversed() : workers) {
-        const value = await measure(worker)
-        if (round >= 0) results.get(worker.name).push(value)
+      const means = new Map(workers.map((worker) => [worker, 0]))
+      for (let turn = 0; turn < turns; turn++) {
+        for (const worker of turn % 2 ? workers.toReversed() : workers) means.set(worker, means.get(worker) + await measure(worker) / turns)
       }
+      if (round >= 0) means.forEach((mean, { name }) => results.get(name).push(mean))
     }
   } finally {
     const running = workers.filter(({ child }) => child.exitCode === null && child.signalCode === null)

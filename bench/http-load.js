@@ -3,7 +3,7 @@ import { once } from 'node:events'
 import { connect } from 'node:net'
 
 const CONNECTIONS = 20
-const ROUND_MS = 1000
+const TURN_MS = 250
 
 /** Gives requests per second. It goes through the credentials in turn, and each reply must name the user of its own. */
 export async function overHttp (worker) {
@@ -16,7 +16,7 @@ export async function overHttp (worker) {
   const sockets = Array.from({ length: CONNECTIONS }, () => connect({ host: hostname, port, noDelay: true }).setEncoding('latin1'))
   await Promise.all(sockets.map((socket) => once(socket, 'connect')))
   const [start, sentBefore] = [performance.now(), worker.sent]
-  await Promise.all(sockets.map((socket) => keepBusy(socket, worker, start + ROUND_MS)))
+  await Promise.all(sockets.map((socket) => keepBusy(socket, worker, start + TURN_MS)))
   return (worker.sent - sentBefore) / ((performance.now() - start) / 1000)
 }
 
