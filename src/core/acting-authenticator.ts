@@ -11,9 +11,15 @@ export function actingAuthenticator (request: ActingRequest): Authenticator | un
   return request[kActing]?.at(-1)
 }
 
-export function actAs<Value> (authenticator: Authenticator, request: ActingRequest, work: () => Promise<Value>): Promise<Value> {
-  if (request[kActing] === undefined && request.passport === authenticator) return work()
+/** Gives the function that ends it, or nothing if the request is this Authenticator's already. */
+export function startActing (authenticator: Authenticator, request: ActingRequest): (() => void) | undefined {
+  if (request[kActing] === undefined && request.passport === authenticator) return undefined
   const acting = request[kActing] ??= []
   acting.push(authenticator)
-  return work().finally(() => acting.splice(acting.lastIndexOf(authenticator), 1))
+  return () => acting.splice(acting.lastIndexOf(authenticator), 1)
+}
+
+export function actAs<Value> (authenticator: Authenticator, request: ActingRequest, work: () => Promise<Value>): Promise<Value> {
+  const stopActing = startActing(authenticator, request)
+  return stopActing === undefined ? work() : work().finally(stopActing)
 }

@@ -1,29 +1,35 @@
 import { lendExpressApi } from '../express/loan.js'
-import { firstDecision, type Decide, type Decision } from './decision.js'
-import { InvalidRedirectError, MissingUserError } from './errors.js'
+import { Decider, type Decision } from './decision.js'
 import { copyOptions } from './options.js'
 import { isReplyTaken } from './reply-state.js'
-import { statusWithin } from './result.js'
 import type { Run } from './run.js'
-import { explainPrivateFields, kBuiltIn, type AnyStrategy, type Strategy } from './strategy.js'
+import { kBuiltIn, type AnyStrategy, type Strategy } from './strategy.js'
 
 /** Where the library's own strategies find the run that they are part of. */
 export const kRun = Symbol('run')
 
+/** The method of a strategy that needs no clone, since it reports to the Decider. It returns `false` to be run like any other. */
+export const kDecideDirectly = Symbol('decide directly')
+
+interface Direct {
+  [kDecideDirectly]?: (decider: Decider) => boolean
+}
+
 /** Runs one strategy to its first decision. */
 export function attempt (run: Run, strategy: AnyStrategy, name: string): Decision | Promise<Decision> {
+  const decider = new Decider(run, name)
+  if ((strategy as Direct)[kDecideDirectly]?.(decider) === true) return decider.decision()
+
   const restoreRequest = prepareRequest(run, strategy)
+  const clone = cloneWithActions(strategy, decider)
+  try {
+    const returned: unknown = clone.authenticate(run.request, copyOptions(run.plan.options))
+    if (returned !== undefined) Promise.resolve(returned).catch(clone.error)
+  } catch (error) {
+    clone.error(error as Error)
+  }
 
-  const decision = firstDecision(run, name, (decide) => {
-    const clone = cloneWithActions(strategy, name, run, decide)
-    try {
-      const returned: unknown = clone.authenticate(run.request, copyOptions(run.plan.options))
-      if (returned !== undefined) Promise.resolve(returned).catch(clone.error)
-    } catch (error) {
-      clone.error(error as Error)
-    }
-  })
-
+  const decision = decider.decision()
   if (restoreRequest === undefined) return decision
   if (decision instanceof Promise) void decision.then(restoreRequest)
   else restoreRequest()
@@ -35,19 +41,13 @@ function prepareRequest ({ plan, request, reply }: Run, strategy: AnyStrategy): 
 }
 
 // Overlapping requests share the registered strategy, so the actions go on an object made from it.
-function cloneWithActions (strategy: AnyStrategy, name: string, run: Run, decide: Decide): Strategy {
+function cloneWithActions (strategy: AnyStrategy, decider: Decider): Strategy {
   const clone: Strategy & { [kRun]: Run } = Object.create(strategy)
-  clone[kRun] = run
-  clone.success = (user, info) => decide(user
-    ? { outcome: 'authenticated', user, info }
-    : { outcome: 'error', error: new MissingUserError('success()') })
-  clone.fail = (info?: unknown, status?: number) => decide(typeof info === 'number'
-    ? { outcome: 'rejected', info: undefined, statusCode: statusWithin(info, 200, 599) }
-    : { outcome: 'rejected', info, statusCode: statusWithin(status, 200, 599) })
-  clone.redirect = (url, status) => decide(url
-    ? { outcome: 'redirected', url: String(url), statusCode: statusWithin(status, 200, 599) ?? 302 }
-    : { outcome: 'error', error: new InvalidRedirectError(name) })
-  clone.pass = () => decide({ outcome: 'passed' })
-  clone.error = (error) => decide({ outcome: 'error', error: explainPrivateFields(error, name) })
+  clone[kRun] = decider.run
+  clone.success = decider.success.bind(decider)
+  clone.fail = decider.fail.bind(decider)
+  clone.redirect = decider.redirect.bind(decider)
+  clone.pass = decider.pass.bind(decider)
+  clone.error = decider.error.bind(decider)
   return clone
 }

@@ -92,8 +92,8 @@ export class Authenticator {
   authenticate<Given extends Strategies> (strategies: Given, options?: AuthenticateOptions, callback?: AuthenticateCallback<Given>): Hook
   authenticate (strategies: Strategies, second?: AuthenticateOptions | AnyCallback, callback?: AnyCallback): Hook {
     return typeof second === 'function'
-      ? createHook(this, strategies, {}, { callback: second as AnyCallback })
-      : createHook(this, strategies, second ?? {}, { callback })
+      ? createHook(this, strategies, {}, second as AnyCallback)
+      : createHook(this, strategies, second ?? {}, callback)
   }
 
   /** Like `authenticate`, but the user goes to `request.account` and the login is left as it is. */
@@ -101,8 +101,8 @@ export class Authenticator {
   authorize<Given extends Strategies> (strategies: Given, options?: AuthenticateOptions, callback?: AuthenticateCallback<Given>): Hook
   authorize (strategies: Strategies, second?: AuthenticateOptions | AnyCallback, callback?: AnyCallback): Hook {
     return typeof second === 'function'
-      ? createHook(this, strategies, { assignProperty: 'account' }, { callback: second as AnyCallback })
-      : createHook(this, strategies, { ...second, assignProperty: 'account' }, { callback })
+      ? createHook(this, strategies, { assignProperty: 'account' }, second as AnyCallback)
+      : createHook(this, strategies, { ...second, assignProperty: 'account' }, callback)
   }
 
   /**

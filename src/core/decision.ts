@@ -1,9 +1,9 @@
-import { StrategyTimeoutError } from './errors.js'
-import { unlessCalledOff } from './next-turn.js'
-import { onReplyBegin } from './reply-state.js'
-import { errorTypeOf } from './result.js'
+import { InvalidRedirectError, MissingUserError, StrategyTimeoutError } from './errors.js'
+import { callOff, putOff, type Postponable } from './next-turn.js'
+import { onReplyBegin, type ReplyListener } from './reply-state.js'
+import { errorTypeOf, statusWithin } from './result.js'
 import { hasReplied, type Run } from './run.js'
-import { kDecidesSoon } from './strategy.js'
+import { explainPrivateFields, kDecidesSoon } from './strategy.js'
 
 export interface Success {
   outcome: 'authenticated'
@@ -18,59 +18,93 @@ export type Decision =
   | { outcome: 'passed' | 'forbidden' | 'handled' }
   | { outcome: 'error', error: unknown }
 
-export type Decide = (decision: Decision) => void
-
 const HANDLED: Decision = { outcome: 'handled' }
 
-/** Starts `work` and gives the first decision it makes. One made at once costs no promise and no timer. */
-export function firstDecision (run: Run, name: string, work: (decide: Decide) => void): Decision | Promise<Decision> {
-  let first: Decision | undefined
-  let deliver: Decide | undefined
+/** Takes the first decision of a strategy, or of the policies. A class, since one object costs a request less than its closures would. */
+export class Decider implements Postponable, ReplyListener {
+  declare readonly run: Run
+  declare private readonly name: string
+  declare private first: Decision | undefined
+  declare private deliver: ((decision: Decision) => void) | undefined
+  declare private stopClock: (() => void) | undefined
 
-  const decide: Decide = (decision) => {
-    if (first === undefined) {
-      first = hasReplied(run) ? HANDLED : decision
-      deliver?.(first)
+  constructor (run: Run, name: string) {
+    this.run = run
+    this.name = name
+    this.first = this.deliver = this.stopClock = undefined
+  }
+
+  success (user: unknown, info?: unknown): void {
+    this.decide(user ? { outcome: 'authenticated', user, info } : { outcome: 'error', error: new MissingUserError('success()') })
+  }
+
+  fail (info?: unknown, status?: number): void {
+    this.decide(typeof info === 'number'
+      ? { outcome: 'rejected', info: undefined, statusCode: statusWithin(info, 200, 599) }
+      : { outcome: 'rejected', info, statusCode: statusWithin(status, 200, 599) })
+  }
+
+  redirect (url: string, status?: number): void {
+    this.decide(url
+      ? { outcome: 'redirected', url: String(url), statusCode: statusWithin(status, 200, 599) ?? 302 }
+      : { outcome: 'error', error: new InvalidRedirectError(this.name) })
+  }
+
+  pass (): void {
+    this.decide({ outcome: 'passed' })
+  }
+
+  error (error: unknown): void {
+    this.decide({ outcome: 'error', error: explainPrivateFields(error, this.name) })
+  }
+
+  decide (decision: Decision): void {
+    if (this.first === undefined) {
+      this.first = hasReplied(this.run) ? HANDLED : decision
+      if (this.deliver !== undefined) {
+        if (this.stopClock === undefined) callOff(this)
+        else this.stopClock()
+        this.deliver(this.first)
+      }
     }
-    if (decision !== first && decision.outcome === 'error') {
-      run.request.log.warn({ strategy: name, errorType: errorTypeOf(decision.error) }, 'Ignored an error that came after the decision')
+    if (decision !== this.first && decision.outcome === 'error') {
+      this.run.request.log.warn({ strategy: this.name, errorType: errorTypeOf(decision.error) }, 'Ignored an error that came after the decision')
     }
   }
 
-  work(decide)
-  if (first === undefined && hasReplied(run)) decide(HANDLED)
-
-  return first ?? new Promise((resolve) => {
-    const stopWaiting = waitForDecision(run, name, decide)
-    deliver = (decision) => {
-      stopWaiting()
-      resolve(decision)
-    }
-  })
-}
-
-/** Decides for work that does not: at the time-out, or when it replies instead. */
-function waitForDecision (run: Run, name: string, decide: Decide): () => void {
-  const { plan, reply } = run
-  let timer: NodeJS.Timeout | undefined
-
-  const checkReply = (): void => {
-    if (hasReplied(run)) decide(HANDLED)
-    // With the client gone, a hung strategy must not keep the process alive.
-    if (reply.raw.destroyed) timer?.unref()
+  /** Call this once the work has begun. A decision made by then costs no promise and no timer. */
+  decision (): Decision | Promise<Decision> {
+    if (this.first === undefined) this.replyBegan()
+    return this.first ?? this.wait()
   }
-  const watch = (): undefined => {
+
+  /** Decides for work that replies instead. */
+  replyBegan (): void {
+    if (hasReplied(this.run)) this.decide(HANDLED)
+  }
+
+  /** Starts the clock, which decides for work that takes too long. */
+  resume (): void {
+    const { plan, reply: { raw } } = this.run
     const timeout = plan.options.timeout ?? plan.authenticator.settings.timeout
-    if (timeout > 0) timer = setTimeout(() => decide({ outcome: 'error', error: new StrategyTimeoutError(name, timeout) }), timeout)
-    reply.raw.on('close', checkReply)
-    if (reply.raw.destroyed) timer?.unref()
+    const timer = timeout > 0 ? setTimeout(() => this.decide({ outcome: 'error', error: new StrategyTimeoutError(this.name, timeout) }), timeout) : undefined
+    // With the client gone, a hung strategy must not keep the process alive.
+    if (raw.destroyed) timer?.unref()
+    const onClose = (): void => {
+      this.replyBegan()
+      timer?.unref()
+    }
+    raw.on('close', onClose)
+    this.stopClock = () => {
+      clearTimeout(timer)
+      raw.off('close', onClose)
+    }
   }
-  onReplyBegin(reply, checkReply)
-  const callOff = kDecidesSoon in run.strategy! ? unlessCalledOff(watch) : watch()
 
-  return () => {
-    if (callOff?.() === true) return
-    clearTimeout(timer)
-    reply.raw.off('close', checkReply)
+  private wait (): Promise<Decision> {
+    onReplyBegin(this.run.reply, this)
+    if (kDecidesSoon in this.run.strategy!) putOff(this)
+    else this.resume()
+    return new Promise((resolve) => { this.deliver = resolve })
   }
 }

@@ -24,11 +24,8 @@ export function runStrategies (run: Run, index = 0): Eventually<AuthResult> {
   run.strategy = typeof entry === 'string' ? authenticator.strategy(entry) : entry
   if (run.strategy === undefined) throw overturn(run, new UnknownStrategyError(name)).error
 
-  const attempted = testLoginOf(run.request, authenticator, name) ?? attempt(run, run.strategy, name)
-  return andThen(attempted, (claim) => {
-    const vetted = claim.outcome === 'authenticated' ? applyPolicies(run, name, claim) : claim
-    return andThen(vetted, (decision) => proceed(run, index, name, decision))
-  })
+  const claim = testLoginOf(run.request, authenticator, name) ?? attempt(run, run.strategy, name)
+  return claim instanceof Promise ? claim.then(vet.bind(undefined, run, index, name)) : vet(run, index, name, claim)
 }
 
 /** Ends a run in an error that arose outside its strategies, such as while logging in. */
@@ -36,8 +33,9 @@ export function overturn (run: Run, error: unknown): Errored {
   return conclude(run, errorResult(error, run.failures))
 }
 
-function andThen (decision: Eventually<Decision>, next: (decision: Decision) => Eventually<AuthResult>): Eventually<AuthResult> {
-  return decision instanceof Promise ? decision.then(next) : next(decision)
+function vet (run: Run, index: number, name: string, claim: Decision): Eventually<AuthResult> {
+  const decision = claim.outcome === 'authenticated' ? applyPolicies(run, name, claim) : claim
+  return decision instanceof Promise ? decision.then(proceed.bind(undefined, run, index, name)) : proceed(run, index, name, decision)
 }
 
 function proceed (run: Run, index: number, name: string, made: Decision): Eventually<AuthResult> {

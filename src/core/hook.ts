@@ -26,23 +26,24 @@ export type SingleStrategyCallback = Callback<number>
 export type MultiStrategyCallback = Callback<(number | undefined)[]>
 export type AuthenticateCallback<Given> = Given extends readonly unknown[] ? MultiStrategyCallback : SingleStrategyCallback
 
-interface HookBehaviour {
-  readonly callback?: Callback<any> | undefined
-  /** Whether a vetoed user goes on as a guest. */
-  readonly ignoresVeto?: boolean
-}
-
-interface HookPlan extends Plan, HookBehaviour {
+export interface HookPlan extends Plan {
+  readonly callback: Callback<any> | undefined
   /** Whether the strategies came as an array, in which case the callback gets arrays of failures. */
   readonly isList: boolean
+  /** Whether a vetoed user goes on as a guest. */
+  readonly ignoresVeto?: boolean
 }
 
 // `pass()` admits a guest, as passport-anonymous needs. An empty session only makes way for the next strategy.
 const stopsOnPass = (strategy: AnyStrategy): boolean => !(strategy instanceof SessionStrategy)
 
-export function createHook (authenticator: Authenticator, strategies: Strategies, options: AuthenticateOptions, behaviour: HookBehaviour): Hook {
+export function planHook (authenticator: Authenticator, strategies: Strategies, options: AuthenticateOptions, callback?: Callback<any>): HookPlan {
   checkTimeout(options.timeout)
-  const plan: HookPlan = { authenticator, strategies: toStrategyList(strategies), options, stopsOnPass, isList: Array.isArray(strategies), ...behaviour }
+  return { authenticator, strategies: toStrategyList(strategies), options, stopsOnPass, isList: Array.isArray(strategies), callback }
+}
+
+export function createHook (authenticator: Authenticator, strategies: Strategies, options: AuthenticateOptions, callback?: Callback<any>): Hook {
+  const plan = planHook(authenticator, strategies, options, callback)
   return function authenticate (request, reply) {
     if (request.passport === undefined) return Promise.reject(new NotInitializedError())
     // Used as a route's handler, the hook passes on what its callback returned.
@@ -52,16 +53,27 @@ export function createHook (authenticator: Authenticator, strategies: Strategies
 
 async function runHook (plan: HookPlan, request: FastifyRequest, reply: FastifyReply): Promise<unknown> {
   const run = createRun(plan, request, reply)
+  const result = runStrategies(run)
+  const pending = carryOut(plan, run, result instanceof Promise ? await result : result)
+  return pending === undefined ? undefined : await pending
+}
+
+/** Gives a result its side effects, and a promise if those must be waited for. A reply that has begun always must. */
+export function carryOut (plan: HookPlan, run: Run, result: AuthResult): Promise<unknown> | undefined {
+  let pending: unknown
   try {
-    const result = runStrategies(run)
-    const pending = act(plan, run, result instanceof Promise ? await result : result)
-    const returned = pending === undefined ? undefined : await pending
-    if (!hasReplied(run)) return returned
+    pending = act(plan, run, result)
   } catch (error) {
-    if (!hasReplied(run)) throw error
-    request.log.error({ errorType: errorTypeOf(error) }, 'Authentication threw after its reply had begun')
+    return passOn(run, error)
   }
-  return replyEnded(reply)
+  if (pending === undefined) return hasReplied(run) ? replyEnded(run.reply) : undefined
+  return Promise.resolve(pending).then((returned) => hasReplied(run) ? replyEnded(run.reply) : returned, (error) => passOn(run, error))
+}
+
+function passOn (run: Run, error: unknown): Promise<void> | undefined {
+  if (!hasReplied(run)) throw error
+  run.request.log.error({ errorType: errorTypeOf(error) }, 'Authentication threw after its reply had begun')
+  return replyEnded(run.reply)
 }
 
 function act (plan: HookPlan, run: Run, result: AuthResult): unknown {

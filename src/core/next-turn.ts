@@ -1,25 +1,28 @@
+export interface Postponable {
+  resume (): void
+}
+
 // Taken now, since fake timers that dropped one callback would otherwise stop all later ones.
 const onNextTurn = setImmediate
 
-const queue: ((() => void) | undefined)[] = []
+const queue: Postponable[] = []
 let isScheduled = false
 
-/** Runs `work` in the next turn of the event loop. Gives a function that calls it off, and says whether that was in time. */
-export function unlessCalledOff (work: () => void): () => boolean {
-  const index = queue.push(work) - 1
+/** Resumes `work` in the next turn of the event loop, unless it is called off by then. */
+export function putOff (work: Postponable): void {
+  queue.push(work)
   if (!isScheduled) onNextTurn(runQueue)
   isScheduled = true
+}
 
-  return () => {
-    if (queue[index] !== work) return false
-    queue[index] = undefined
-    while (queue.length > 0 && queue.at(-1) === undefined) queue.pop()
-    return true
-  }
+export function callOff (work: Postponable): void {
+  const index = queue.lastIndexOf(work)
+  if (index === -1) return
+  queue[index] = queue.at(-1)!
+  queue.pop()
 }
 
 function runQueue (): void {
-  const due = queue.splice(0)
   isScheduled = false
-  for (const work of due) work?.()
+  for (const work of queue.splice(0)) work.resume()
 }

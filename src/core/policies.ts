@@ -1,5 +1,5 @@
 import type { FastifyRequest, PassportUser } from 'fastify'
-import { firstDecision, type Decision, type Success } from './decision.js'
+import { Decider, type Decision, type Success } from './decision.js'
 import type { Run } from './run.js'
 
 export interface PolicyInput<User = PassportUser> {
@@ -16,25 +16,28 @@ export type Policy<User = PassportUser> = (input: PolicyInput<User>) => boolean 
 
 /** Puts a success to the Authenticator's policies and then the plan's own, in order, under one time-out. */
 export function applyPolicies (run: Run, strategy: string, success: Success): Decision | Promise<Decision> {
-  const { authenticator, policies: own } = run.plan
-  const policies = own === undefined ? authenticator.policies : [...authenticator.policies, ...own]
-  if (policies.length === 0) return success
+  const { authenticator: { policies: shared }, policies: own = shared } = run.plan
+  if (shared.length === 0 && own.length === 0) return success
 
+  const decider = new Decider(run, strategy)
   const input = { user: success.user as PassportUser, request: run.request, strategy, info: success.info }
-  return firstDecision(run, strategy, (decide) => {
-    const fail = (error: unknown): void => decide({ outcome: 'error', error })
-    const next = (index: number, verdict: unknown): void => {
-      if (verdict !== true) return decide({ outcome: 'forbidden' })
-      const policy = policies[index]
-      if (policy === undefined) return decide(success)
-      try {
-        const answer = policy(input)
-        if (typeof answer === 'boolean') next(index + 1, answer)
-        else Promise.resolve(answer).then((late) => next(index + 1, late), fail)
-      } catch (error) {
-        fail(error)
-      }
+  askInTurn(own === shared ? shared : [...shared, ...own], input, success, decider)
+  return decider.decision()
+}
+
+function askInTurn (policies: readonly Policy[], input: PolicyInput, success: Success, decider: Decider): void {
+  const fail = (error: unknown): void => decider.decide({ outcome: 'error', error })
+  const next = (index: number, verdict: unknown): void => {
+    if (verdict !== true) return decider.decide({ outcome: 'forbidden' })
+    const policy = policies[index]
+    if (policy === undefined) return decider.decide(success)
+    try {
+      const answer = policy(input)
+      if (typeof answer === 'boolean') next(index + 1, answer)
+      else Promise.resolve(answer).then((late) => next(index + 1, late), fail)
+    } catch (error) {
+      fail(error)
     }
-    next(0, true)
-  })
+  }
+  next(0, true)
 }

@@ -5,6 +5,10 @@ import type { FastifyReply } from 'fastify'
 
 const kWatch = Symbol('reply watch')
 
+export interface ReplyListener {
+  replyBegan (): void
+}
+
 interface Watch {
   send: (payload?: unknown) => unknown
   callNotFound: (payload?: unknown) => unknown
@@ -13,7 +17,7 @@ interface Watch {
   /** Whether the last call only passed the reply to the error or not-found handler, which has yet to send. */
   handedOver: boolean
   redirected: boolean
-  onBegin: (() => void) | undefined
+  listener: ReplyListener | undefined
 }
 
 type WatchedReply = FastifyReply & { [kWatch]?: Watch }
@@ -30,7 +34,7 @@ function watched (method: 'send' | 'callNotFound') {
       Object.assign(watch, { begins, handedOver })
       throw error
     }
-    watch.onBegin?.()
+    watch.listener?.replyBegan()
     return this
   }
 }
@@ -40,13 +44,13 @@ const watchedCallNotFound = watched('callNotFound')
 
 export function watchReply (reply: WatchedReply): void {
   if (reply[kWatch] !== undefined) return
-  reply[kWatch] = { send: reply.send, callNotFound: reply.callNotFound, begins: 0, handedOver: false, redirected: false, onBegin: undefined }
+  reply[kWatch] = { send: reply.send, callNotFound: reply.callNotFound, begins: 0, handedOver: false, redirected: false, listener: undefined }
   reply.send = watchedSend
   reply.callNotFound = watchedCallNotFound
 }
 
-export function onReplyBegin (reply: WatchedReply, listener: () => void): void {
-  reply[kWatch]!.onBegin = listener
+export function onReplyBegin (reply: WatchedReply, listener: ReplyListener): void {
+  reply[kWatch]!.listener = listener
 }
 
 export function replyBegins (reply: WatchedReply): number {
@@ -66,7 +70,7 @@ export function isReplyTaken (reply: WatchedReply): boolean {
 export function replyBegun (reply: FastifyReply): Promise<void> | undefined {
   if (isReplyTaken(reply)) return undefined
   return new Promise((resolve) => {
-    onReplyBegin(reply, resolve)
+    onReplyBegin(reply, { replyBegan: resolve })
     reply.raw.once('finish', resolve)
   })
 }

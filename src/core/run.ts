@@ -30,6 +30,8 @@ export interface Run {
   readonly startedAt: number
   /** The count from `replyBegins` at the start, unless the reply was under way by then. */
   readonly earlierBegins: number | undefined
+  /** What the session held a moment before the run, if the front has looked. Reading it costs secure-session a Proxy. */
+  readonly stored: unknown
   /** The strategy now running, or the last one that ran. */
   strategy: AnyStrategy | undefined
   published: boolean
@@ -44,7 +46,7 @@ export function checkStrategyNames ({ authenticator, strategies }: Plan): void {
   }
 }
 
-export function createRun (plan: Plan, request: FastifyRequest, reply: FastifyReply): Run {
+export function createRun (plan: Plan, request: FastifyRequest, reply: FastifyReply, stored?: unknown): Run {
   watchReply(reply)
   const context = request.authContext = createContext()
   return {
@@ -55,6 +57,7 @@ export function createRun (plan: Plan, request: FastifyRequest, reply: FastifyRe
     failures: [],
     startedAt: performance.now(),
     earlierBegins: isReplyTaken(reply) ? undefined : replyBegins(reply),
+    stored,
     strategy: undefined,
     published: false
   }

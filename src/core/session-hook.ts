@@ -1,12 +1,16 @@
 // The plugin behind `secureSession()`: it restores the logged-in user before a route's own hooks.
-import type { FastifyPluginAsync, preValidationHookHandler } from 'fastify'
+import type { FastifyPluginAsync, FastifyReply, FastifyRequest, preValidationHookHandler } from 'fastify'
 import fastifyPlugin from 'fastify-plugin'
+import { startActing } from './acting-authenticator.js'
 import type { Authenticator } from './authenticator.js'
-import { InvalidOptionError, MissingErrorError } from './errors.js'
-import { createHook } from './hook.js'
+import { runStrategies } from './engine.js'
+import { InvalidOptionError, MissingErrorError, NotInitializedError } from './errors.js'
+import { carryOut, planHook, type HookPlan } from './hook.js'
 import { hasUser, isMarkedAsGuest } from './login.js'
 import { checkOptionalFunction, type SessionHookOptions } from './options.js'
-import { SessionStrategy } from './session-strategy.js'
+import type { AuthResult } from './result.js'
+import { createRun } from './run.js'
+import { readsSessionOnly } from './session-strategy.js'
 import { testLoginOf } from './test-login.js'
 
 export function createSessionPlugin (authenticator: Authenticator, options: SessionHookOptions): FastifyPluginAsync {
@@ -23,27 +27,55 @@ export function createSessionPlugin (authenticator: Authenticator, options: Sess
   }, { fastify: '5.x', name: 'fastify-passport-control-session' })
 }
 
-// Written with `done`, so that an anonymous request costs no promise.
+// Written with `done`, so that an anonymous request costs no promise, and a logged-in one none beyond the engine's.
 function createSessionHook (authenticator: Authenticator, { skip, ...options }: SessionHookOptions): preValidationHookHandler {
   checkOptionalFunction('skip', skip)
   // A vetoed user can still reach public pages and log out. Guards give the 403.
-  const authenticate = createHook(authenticator, 'session', options, { ignoresVeto: true })
+  const plan = { ...planHook(authenticator, 'session', options), ignoresVeto: true }
 
   return function restoreUser (request, reply, done) {
     // A user from an earlier hook, such as a token checked in onRequest, stays.
     if (hasUser(authenticator, request) || isMarkedAsGuest(authenticator, request) || skip?.(request) === true) return done()
 
-    // A replacement for the built-in strategy may look elsewhere for its user, so it always runs.
-    if (authenticator.strategy('session')?.authenticate === SessionStrategy.prototype.authenticate) {
-      const stored = authenticator.sessionManager.getUserFromSession(request)
+    let stored: unknown
+    if (readsSessionOnly(authenticator.strategy('session'))) {
+      stored = authenticator.sessionManager.getUserFromSession(request)
       if ((stored === undefined || stored === null) && testLoginOf(request, authenticator, 'session') === undefined) return done()
     }
+    if (request.passport === undefined) return done(new NotInitializedError())
+    restore(plan, request, reply, stored, done)
+  }
+}
 
-    const earlierContext = request.authContext
-    authenticate(request, reply).then(() => {
-      const outcome = request.authContext?.outcome
-      if (outcome === 'passed' || outcome === 'forbidden') request.authContext = earlierContext
-      done()
-    }, (error) => done(error || new MissingErrorError()))
+function restore (plan: HookPlan, request: FastifyRequest, reply: FastifyReply, stored: unknown, done: (error?: Error) => void): void {
+  const earlierContext = request.authContext
+  const stopActing = startActing(plan.authenticator, request)
+  const run = createRun(plan, request, reply, stored)
+
+  const fail = (error: unknown): void => {
+    stopActing?.()
+    done(error as Error || new MissingErrorError())
+  }
+  const finish = (): void => {
+    stopActing?.()
+    const outcome = request.authContext?.outcome
+    if (outcome === 'passed' || outcome === 'forbidden') request.authContext = earlierContext
+    done()
+  }
+  const use = (result: AuthResult): void => {
+    let pending: Promise<unknown> | undefined
+    try {
+      pending = carryOut(plan, run, result)
+    } catch (error) {
+      return fail(error)
+    }
+    if (pending === undefined) finish()
+    else pending.then(finish, fail)
+  }
+
+  try {
+    Promise.resolve(runStrategies(run)).then(use, fail)
+  } catch (error) {
+    fail(error)
   }
 }

@@ -1,14 +1,20 @@
 import type { FastifyRequest } from 'fastify'
-import { kRun } from './attempt.js'
+import { kDecideDirectly, kRun } from './attempt.js'
 import type { DeserializeFunction } from './authenticator.js'
+import type { Decider } from './decision.js'
 import { DeserializeUserError, InvalidOptionError } from './errors.js'
 import type { Run } from './run.js'
-import { kBuiltIn, kDecidesSoon, Strategy } from './strategy.js'
+import type { SessionManager } from './session-manager.js'
+import { kBuiltIn, kDecidesSoon, Strategy, type AnyStrategy } from './strategy.js'
 
 interface Loaded {
   stored: unknown
   user: Promise<unknown>
 }
+
+type Actions = Pick<Strategy, 'success' | 'pass' | 'error'>
+
+const kRestore = Symbol('restore')
 
 /** Succeeds when the session holds a user, and abstains otherwise. */
 export class SessionStrategy extends Strategy {
@@ -29,9 +35,24 @@ export class SessionStrategy extends Strategy {
   }
 
   override authenticate (request: FastifyRequest, options?: { pauseStream?: boolean }): void {
-    const authenticator = (this as { [kRun]?: Run })[kRun]?.plan.authenticator ?? request.passport
-    const stored = authenticator.sessionManager.getUserFromSession(request)
-    if (stored === undefined || stored === null) return this.pass()
+    const { sessionManager } = (this as { [kRun]?: Run })[kRun]?.plan.authenticator ?? request.passport
+    this[kRestore](request, sessionManager, sessionManager.getUserFromSession(request), this)
+  }
+
+  /** @internal */
+  [kDecideDirectly] (decider: Decider): boolean {
+    if (!readsSessionOnly(this)) return false
+    const { request, stored, plan: { authenticator: { sessionManager } } } = decider.run
+    try {
+      this[kRestore](request, sessionManager, stored ?? sessionManager.getUserFromSession(request), decider)
+    } catch (error) {
+      decider.error(error)
+    }
+    return true
+  }
+
+  private [kRestore] (request: FastifyRequest, manager: SessionManager, stored: unknown, actions: Actions): void {
+    if (stored === undefined || stored === null) return actions.pass()
 
     // However many fronts ask, a request deserializes its user once.
     const cache = request as unknown as Record<symbol, Loaded | undefined>
@@ -39,11 +60,21 @@ export class SessionStrategy extends Strategy {
     if (loaded === undefined || loaded.stored !== stored) {
       loaded = cache[this.kLoaded] = { stored, user: Promise.resolve(this.deserializeUser(stored, request)) }
     }
-    const logOut = (): Promise<void> => authenticator.sessionManager.logOut(request)
     loaded.user.then(
-      (user) => user ? this.success(user) : logOut().then(this.pass, this.error),
+      (user) => user ? actions.success(user) : logOutThen(request, manager, actions, () => actions.pass()),
       // A value that no deserializer knows would fail on every request. Any other error may pass.
-      (error) => error instanceof DeserializeUserError ? logOut().then(() => this.error(error), this.error) : this.error(error)
+      (error) => error instanceof DeserializeUserError ? logOutThen(request, manager, actions, () => actions.error(error)) : actions.error(error)
     )
   }
+}
+
+const ownAuthenticate = SessionStrategy.prototype.authenticate
+
+/** `false` for a replacement or a subclass, which may look elsewhere for its user. */
+export function readsSessionOnly (strategy: AnyStrategy | undefined): boolean {
+  return strategy?.authenticate === ownAuthenticate
+}
+
+function logOutThen (request: FastifyRequest, manager: SessionManager, actions: Actions, next: () => void): Promise<void> {
+  return manager.logOut(request).then(next, (error) => actions.error(error))
 }
