@@ -1,15 +1,21 @@
 // Runs subjects in turn, each in its own process. The machine drifts, so a ratio is taken within each round.
-import { fork } from 'node:child_process'
+import { fork, spawnSync } from 'node:child_process'
 import { once } from 'node:events'
 import { overHttp } from './http-load.js'
 
 const WARM_UP_ROUNDS = 3
 
+// Cores drift apart too, so where Linux's taskset is at hand, subjects that need no client all take the same one.
+function onOneCore (...flags) {
+  const core = /(\d+)\s*$/.exec(spawnSync('taskset', ['-cp', String(process.pid)], { encoding: 'utf8' }).stdout ?? '')?.[1]
+  return core === undefined ? { execArgv: flags } : { execPath: 'taskset', execArgv: ['-c', core, process.execPath, ...flags] }
+}
+
 // The drift is quicker than a round that is long enough to hold its share of garbage collection. So a round is the mean of several turns.
 const modes = {
   // In so tight a loop V8 may decide at random that requests are long-lived, which triples any subject's cost.
-  cpu: { unit: 'µs', starts: 5, rounds: 5, turns: 20, execArgv: ['--no-allocation-site-pretenuring'], measure: (worker) => ask(worker, { drive: 1000 }) },
-  http: { unit: 'requests/s', starts: 1, rounds: 9, turns: 6, execArgv: [], measure: overHttp }
+  cpu: { unit: 'µs', starts: 5, rounds: 5, turns: 20, launch: onOneCore('--no-allocation-site-pretenuring'), measure: (worker) => ask(worker, { drive: 1000 }) },
+  http: { unit: 'requests/s', starts: 1, rounds: 9, turns: 6, launch: { execArgv: [] }, measure: overHttp }
 }
 
 /** Each process is compiled a little differently, so the rounds are spread over several starts where those are cheap. */
@@ -22,11 +28,11 @@ export async function compare (title, kind, subjects) {
   return results
 }
 
-async function runRounds ({ rounds, turns, execArgv, measure }, subjects, results) {
+async function runRounds ({ rounds, turns, launch, measure }, subjects, results) {
   const workers = []
   try {
     for (const subject of subjects) {
-      const worker = { name: subject.name, child: fork(new URL('worker.js', import.meta.url), { execArgv, env: { ...process.env, NODE_ENV: 'production' } }) }
+      const worker = { name: subject.name, child: fork(new URL('worker.js', import.meta.url), { ...launch, env: { ...process.env, NODE_ENV: 'production' } }) }
       workers.push(worker)
       Object.assign(worker, await ask(worker, { start: subject, listen: measure === overHttp }))
     }
