@@ -33,7 +33,7 @@ export function createContext (options: AccountsOptions): Context {
     accessTokens: createAccessTokens(options.secret, settings),
     cipher: createCipher(options.secret),
     codeKeys: deriveKeys(options.secret, 'sent codes'),
-    findLoginBy: { id: prepareFindLogin(store.db, 'id'), secret: prepareFindLogin(store.db, 'secret_hash') },
+    findLoginBy: { id: prepareFindLogin(store, 'id'), secret: prepareFindLogin(store, 'secret_hash') },
     deliveries: new Set(),
     warn: (details, message) => process.emitWarning(message, { detail: JSON.stringify(details) })
   }

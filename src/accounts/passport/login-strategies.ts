@@ -9,7 +9,7 @@ import { JwtStrategy } from '../../jwt/strategy.js'
 import type { Account } from '../account.js'
 import type { Context } from '../context.js'
 import { findLoginOfClaims } from '../logins/resume.js'
-import type { AccountSessionManager } from './session-manager.js'
+import { sessionTokenIn, type AccountSessionManager } from './session-manager.js'
 
 class AccountSessionStrategy extends SessionStrategy {
   declare [kRun]: Run
@@ -22,9 +22,11 @@ class AccountSessionStrategy extends SessionStrategy {
   }
 
   override authenticate (request: FastifyRequest): void {
-    if (this.manager.holdsOtherUser(request)) return this.name === 'session' ? super.authenticate(request) : this.pass()
+    const stored = this.manager.getUserFromSession(request) ?? undefined
+    const token = sessionTokenIn(stored)
+    if (stored !== undefined && token === undefined) return this.name === 'session' ? super.authenticate(request) : this.pass()
     // Both names look at the session first, so that a live one spends no remember-me token.
-    const found = this.manager.restore(request, this[kRun].reply)
+    const found = this.manager.restore(request, this[kRun].reply, token)
     if (found === undefined) return this.pass()
     found.then((user) => user !== undefined && this.accepts(user) ? this.success(user) : this.pass(), this.error)
   }

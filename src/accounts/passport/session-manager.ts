@@ -45,7 +45,7 @@ export class AccountSessionManager extends SessionManager {
 
   override async logIn (request: FastifyRequest, user: unknown, options: AuthenticateOptions = {}): Promise<void> {
     // This user has a login already. An access token in particular must not become a session that outlives it.
-    if (this.users.logins.has(user as object) || this.users.linked.has(user as object)) return
+    if (this.users.logins.get(user) !== undefined || this.users.linked.has(user as object)) return
     this.requireSession(request)
     const admission = this.users.takeAdmission(user)
     if (admission === undefined) {
@@ -74,14 +74,8 @@ export class AccountSessionManager extends SessionManager {
     return visit
   }
 
-  /** Whether the session holds a user of the application's own. */
-  holdsOtherUser (request: FastifyRequest): boolean {
-    return (this.getUserFromSession(request) ?? null) !== null && this.sessionTokenOf(request) === undefined
-  }
-
-  /** `undefined` at once if the request has neither cookie. */
-  restore (request: FastifyRequest, reply: FastifyReply): Promise<Account | undefined> | undefined {
-    const token = this.sessionTokenOf(request)
+  /** `token` is the session's, if it has one. Gives `undefined` at once if the request has neither cookie. */
+  restore (request: FastifyRequest, reply: FastifyReply, token: string | undefined): Promise<Account | undefined> | undefined {
     if (token === undefined) return this.remember(request, reply)
     const visit = this.visitOf(request, reply)
     visit.fromSession ??= verifySessionToken(this.context, token).then(async (login) => {
@@ -143,7 +137,7 @@ export class AccountSessionManager extends SessionManager {
   }
 
   private async endCookieLogins (request: FastifyRequest): Promise<void> {
-    for (const [kind, token] of [['session', this.sessionTokenOf(request)], ['remember', this.cookie.read(request)]] as const) {
+    for (const [kind, token] of [['session', sessionTokenIn(this.getUserFromSession(request))], ['remember', this.cookie.read(request)]] as const) {
       if (token !== undefined) await endSession(this.context, await findSessionId(this.context, kind, token), request)
     }
   }
@@ -153,9 +147,9 @@ export class AccountSessionManager extends SessionManager {
     const { reply } = this.visitOf(request)
     if (reply !== undefined && this.cookie.read(request) !== undefined) this.cookie.clear(reply)
   }
+}
 
-  private sessionTokenOf (request: FastifyRequest): string | undefined {
-    const stored = this.getUserFromSession(request)
-    return typeof stored === 'string' && stored.startsWith(MARK) ? stored.slice(MARK.length) : undefined
-  }
+/** `undefined` if the session holds nobody, or a user of the application's own. */
+export function sessionTokenIn (stored: unknown): string | undefined {
+  return typeof stored === 'string' && stored.startsWith(MARK) ? stored.slice(MARK.length) : undefined
 }

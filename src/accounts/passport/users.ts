@@ -2,15 +2,16 @@
 import { UnauthorizedError } from '../../core/errors.js'
 import type { Admission } from '../logins/gate.js'
 import type { CarriedLogin, Login } from '../logins/login.js'
+import { createHiddenField } from './hidden-field.js'
 
 export class Users {
-  readonly logins = new WeakMap<object, CarriedLogin>()
+  readonly logins = createHiddenField<CarriedLogin>()
   readonly admissions = new WeakMap<object, Admission>()
   /** Users who have just linked a provider. That opens no login. */
   readonly linked = new WeakSet<object>()
 
   loginOf (user: unknown): Login {
-    const login = this.logins.get(user as object)
+    const login = this.logins.get(user)
     if (login === undefined) throw new UnauthorizedError()
     return login
   }

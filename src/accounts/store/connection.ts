@@ -4,6 +4,8 @@ import { DatabaseError } from '../errors.js'
 /** `name` marks a query that is worth keeping prepared. It must run outside a transaction. */
 export type Query = Pick<CompiledQuery, 'sql' | 'parameters'> & { name?: string }
 
+export type Read = <Row>(query: CompiledQuery & Query) => Promise<QueryResult<Row>>
+
 /** Runs queries on one connection. A driver's own error can quote SQL and values, so it travels only as a `cause`. */
 export abstract class Connection implements DatabaseConnection {
   protected abstract run (query: Query): QueryResult<unknown> | Promise<QueryResult<unknown>>

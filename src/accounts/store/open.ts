@@ -1,12 +1,15 @@
-import { IdentifierNode, Kysely, OperationNodeTransformer, type KyselyPlugin, type SchemableIdentifierNode } from 'kysely'
+import { IdentifierNode, Kysely, OperationNodeTransformer, type CompiledQuery, type KyselyPlugin, type SchemableIdentifierNode } from 'kysely'
 import { InvalidOptionError } from '../../core/errors.js'
+import type { Read } from './connection.js'
 import type { Database, PostgresPool, SqliteHandle } from './handles.js'
 import { postgresDialect } from './postgres.js'
-import { sqliteDialect } from './sqlite.js'
+import { readAtOnce, sqliteDialect } from './sqlite.js'
 import type { Db, Tables } from './tables.js'
 
 export interface Store {
   readonly db: Db
+  /** Runs a compiled query outside any transaction. */
+  readonly read: Read
   readonly isPostgres: boolean
   readonly prefix: string
 }
@@ -18,7 +21,9 @@ export function openStore (database: Database, prefix: string): Store {
     throw new InvalidOptionError('database', 'a pg.Pool, or a SQLite handle with the API of better-sqlite3')
   }
   const dialect = isPostgres ? postgresDialect(database as PostgresPool) : sqliteDialect(database as SqliteHandle)
-  return { db: new Kysely<Tables>({ dialect, plugins: [prefixTables(prefix)] }), isPostgres, prefix }
+  const db = new Kysely<Tables>({ dialect, plugins: [prefixTables(prefix)] })
+  const read: Read = <Row>(query: CompiledQuery) => db.executeQuery<Row>(query as CompiledQuery<Row>)
+  return { db, read: isPostgres ? read : readAtOnce(database as SqliteHandle, read), isPostgres, prefix }
 }
 
 function prefixTables (prefix: string): KyselyPlugin {

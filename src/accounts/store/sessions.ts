@@ -1,5 +1,6 @@
 import { hash } from 'node:crypto'
 import { sql } from 'kysely'
+import type { Store } from './open.js'
 import type { AccountRow, Db, SessionRow } from './tables.js'
 
 /** A session with what a request needs of its account. */
@@ -13,7 +14,7 @@ export interface LoginRow extends
 export type FindLogin = (value: string) => Promise<LoginRow | undefined>
 
 /** The one query of an authenticated request, compiled once. */
-export function prepareFindLogin (db: Db, column: 'id' | 'secret_hash'): FindLogin {
+export function prepareFindLogin ({ db, read }: Store, column: 'id' | 'secret_hash'): FindLogin {
   const compiled = db.selectFrom('sessions').innerJoin('accounts', 'accounts.id', 'sessions.account_id')
     .select(['sessions.id', 'account_id', 'mode', 'method', 'secret_expires_at', 'impersonator_id', 'sessions.created_at', 'last_seen_at', 'expires_at'])
     .select(['second_factor_at', 'user_id', 'email', 'email_verified_at', 'status', 'roles', 'accounts.created_at as account_created_at'])
@@ -22,7 +23,7 @@ export function prepareFindLogin (db: Db, column: 'id' | 'secret_hash'): FindLog
     .compile()
   // Planning the join would cost PostgreSQL more than running it.
   const named = { ...compiled, name: `fpc_${hash('sha256', compiled.sql).slice(0, 32)}` }
-  return async (value) => (await db.executeQuery<LoginRow>({ ...named, parameters: [value] })).rows[0]
+  return async (value) => (await read<LoginRow>({ ...named, parameters: [value] })).rows[0]
 }
 
 export function findSessionRow (db: Db, column: 'id' | 'secret_hash', value: string): Promise<SessionRow | undefined> {

@@ -1,22 +1,26 @@
 // Kysely on a SQLite handle that the application uses too, and that other processes may have open.
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises'
 import { SqliteAdapter, SqliteIntrospector, SqliteQueryCompiler, type Dialect, type Driver, type QueryResult } from 'kysely'
-import { Connection, type Query } from './connection.js'
+import { Connection, type Query, type Read } from './connection.js'
 import type { SqliteHandle } from './handles.js'
 
 interface Statement {
   readonly reader: boolean
   safeIntegers? (enabled: boolean): unknown
+  raw? (enabled: boolean): unknown
+  columns? (): { name: string }[]
   all (parameters: readonly unknown[]): unknown[]
   run (parameters: readonly unknown[]): { changes: number | bigint }
 }
+
+type Prepared = (parameters: readonly unknown[]) => QueryResult<unknown>
 
 const BUSY_TIMEOUT_MS = 5000
 const POLL_MS = 5
 
 class SqliteDriver extends Connection implements Driver {
   private readonly handle: SqliteHandle
-  private readonly statements = new Map<string, Statement>()
+  private readonly statements = new Map<string, Prepared>()
   private readonly waiting: (() => void)[] = []
   private inUse = false
 
@@ -25,17 +29,17 @@ class SqliteDriver extends Connection implements Driver {
     this.handle = handle
   }
 
-  protected run ({ sql, parameters }: Query): QueryResult<unknown> {
-    let statement = this.statements.get(sql)
-    if (statement === undefined) {
-      statement = this.handle.prepare(sql) as Statement
-      statement.safeIntegers?.(false)
-      this.statements.set(sql, statement)
-    }
+  /** Whether a query may run now, without acquiring the connection. */
+  get isIdle (): boolean {
+    return !this.inUse
+  }
+
+  protected run (query: Query): QueryResult<unknown> {
+    const { sql, parameters } = query
+    let prepared = this.statements.get(sql)
+    if (prepared === undefined) this.statements.set(sql, prepared = prepare(this.handle, query))
     try {
-      return statement.reader
-        ? { rows: statement.all(parameters) }
-        : { rows: [], numAffectedRows: BigInt(statement.run(parameters).changes) }
+      return prepared(parameters)
     } catch (error) {
       // Some drivers leave a statement that failed unusable.
       this.statements.delete(sql)
@@ -82,6 +86,24 @@ class SqliteDriver extends Connection implements Driver {
   }
 }
 
+function prepare (handle: SqliteHandle, { sql, name }: Query): Prepared {
+  const statement = handle.prepare(sql) as Statement
+  statement.safeIntegers?.(false)
+  if (!statement.reader) return (parameters) => ({ rows: [], numAffectedRows: BigInt(statement.run(parameters).changes) })
+  if (name === undefined || statement.raw === undefined || statement.columns === undefined) return (parameters) => ({ rows: statement.all(parameters) })
+
+  // Naming a row's columns in native code takes a quarter of a short query's time.
+  const names = statement.columns().map((column) => column.name)
+  const blank: Record<string, unknown> = Object.fromEntries(names.map((column) => [column, null]))
+  const toRow = (values: unknown): unknown => {
+    const row = { ...blank }
+    names.forEach((column, index) => { row[column] = (values as unknown[])[index] })
+    return row
+  }
+  statement.raw(true)
+  return (parameters) => ({ rows: statement.all(parameters).map(toRow) })
+}
+
 class Compiler extends SqliteQueryCompiler {
   // SQLite has no "for update", and needs none: "begin immediate" has locked the whole file.
   protected override visitSelectModifier (): void {}
@@ -89,9 +111,20 @@ class Compiler extends SqliteQueryCompiler {
 
 const drivers = new WeakMap<SqliteHandle, SqliteDriver>()
 
-export function sqliteDialect (handle: SqliteHandle): Dialect {
+function driverOf (handle: SqliteHandle): SqliteDriver {
   const driver = drivers.get(handle) ?? new SqliteDriver(handle)
   drivers.set(handle, driver)
+  return driver
+}
+
+/** Skips Kysely's queue, and its dozen promises, while nothing of ours holds the connection. */
+export function readAtOnce (handle: SqliteHandle, inTurn: Read): Read {
+  const driver = driverOf(handle)
+  return (query) => driver.isIdle ? driver.executeQuery(query) : inTurn(query)
+}
+
+export function sqliteDialect (handle: SqliteHandle): Dialect {
+  const driver = driverOf(handle)
   return {
     createDriver: () => driver,
     createQueryCompiler: () => new Compiler(),
