@@ -5,6 +5,8 @@ import { join } from 'node:path'
 import Database from 'better-sqlite3'
 import pg from 'pg'
 
+export const ACTIVE_SESSIONS = 2000
+
 /** `work` gets a function that gives the location of a new, empty database. All are removed afterwards. */
 export async function withDatabase (kind, work) {
   if (kind === 'sqlite') {
@@ -30,8 +32,24 @@ export async function withDatabase (kind, work) {
 }
 
 export function connectTo (location) {
-  if (/^postgres/.test(location)) return new pg.Pool({ connectionString: location, max: 10 })
+  if (isPostgres(location)) return new pg.Pool({ connectionString: location, max: 10 })
   const database = new Database(location)
   database.pragma('journal_mode = wal')
   return database
+}
+
+/** Lets `work` fill a new database. SQLite's is made in memory and then copied, since each commit would rewrite most of its indexes. */
+export async function seed (location, work) {
+  const database = connectTo(isPostgres(location) ? location : ':memory:')
+  try {
+    const result = await work(database)
+    await (isPostgres(location) ? database.query('vacuum analyze') : database.backup(location))
+    return result
+  } finally {
+    await (isPostgres(location) ? database.end() : database.close())
+  }
+}
+
+function isPostgres (location) {
+  return /^postgres/.test(location)
 }

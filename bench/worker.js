@@ -38,12 +38,19 @@ async function drive (count) {
   return (user + system) / count
 }
 
-async function start (options, listen) {
-  const { build } = await import(`./subjects/${options.module}.js`)
-  subject = await build(options)
-  await subject.app.ready()
-  return listen ? { url: await subject.app.listen({ host: '127.0.0.1', port: 0 }), cases: subject.cases } : {}
+const load = (options) => import(`./subjects/${options.module}.js`)
+
+const commands = {
+  drive,
+  /** Stores what a subject served over HTTP needs, and gives the requests to send it. */
+  prepare: async (options) => (await load(options)).prepare(options),
+  async start (options) {
+    subject = await (await load(options)).build(options)
+    await subject.app.ready()
+    return null
+  },
+  listen: () => subject.app.listen({ host: '127.0.0.1', port: 0 })
 }
 
-process.on('message', async (message) => process.send(await (message.start ? start(message.start, message.listen) : drive(message.drive))))
+process.on('message', async ([command, argument]) => process.send(await commands[command](argument)))
 process.on('disconnect', () => process.exit())

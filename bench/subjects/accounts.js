@@ -1,21 +1,37 @@
-import { randomBytes } from 'node:crypto'
 import secureSession from '@fastify/secure-session'
 import Fastify from 'fastify'
 import { createAccounts } from '../../dist/accounts/index.js'
 import ours from '../../dist/index.js'
-import { connectTo } from '../databases.js'
+import { ACTIVE_SESSIONS, connectTo, seed } from '../databases.js'
 
-export const ACTIVE_SESSIONS = 2000
 const BATCHES = 100
 
+const [secret, key] = [Buffer.alloc(32, 'a benchmark secret'), Buffer.alloc(32, 'a benchmark key')]
+
+export function prepare ({ location, rows }) {
+  return seed(location, (database) => addRows(database, rows))
+}
+
 export async function build ({ location, rows }) {
-  const database = connectTo(location)
-  const accounts = await createAccounts({ database, secret: randomBytes(32), baseUrl: 'http://127.0.0.1', send () {} })
+  const { app, accounts } = await createSite(connectTo(location))
+  const counted = (await accounts.storage.statistics()).rows
+  if (counted.accounts !== rows || counted.sessions !== rows) throw new Error(`Expected ${rows} rows, and there are ${JSON.stringify(counted)}`)
+  return { app }
+}
+
+async function createSite (database) {
+  const accounts = await createAccounts({ database, secret, baseUrl: 'http://127.0.0.1', send () {} })
+  const passport = new ours.Authenticator()
   const app = Fastify()
-  await app.register(secureSession, { key: randomBytes(32), cookie: { path: '/' } })
-  await app.register(accounts.plugin, { passport: ours, prefix: '/auth' })
-  app.get('/', { onRequest: ours.guard() }, async (request) => request.user.email)
-  app.post('/seed', { preHandler: ours.authenticate(accounts.defineWayIn('seed', (request) => request.body.id)) }, async () => '')
+  await app.register(secureSession, { key, cookie: { path: '/' } })
+  await app.register(accounts.plugin, { passport, prefix: '/auth' })
+  app.get('/', { onRequest: passport.guard() }, async (request) => request.user.email)
+  return { app, accounts, passport }
+}
+
+async function addRows (database, rows) {
+  const { app, accounts, passport } = await createSite(database)
+  app.post('/seed', { preHandler: passport.authenticate(accounts.defineWayIn('seed', (request) => request.body.id)) }, async () => '')
 
   // The sessions in use are real logins, spread evenly among rows that only fill the tables.
   const cases = []
@@ -27,11 +43,8 @@ export async function build ({ location, rows }) {
       cases.push({ headers: { cookie: headers['set-cookie'].split(';')[0] }, body: email })
     }
   }
-  if (database.query) await database.query('vacuum analyze')
-
-  const counted = (await accounts.storage.statistics()).rows
-  if (counted.accounts !== rows || counted.sessions !== rows) throw new Error(`Expected ${rows} rows, and there are ${JSON.stringify(counted)}`)
-  return { app, cases }
+  await app.close()
+  return cases
 }
 
 async function fill (database, count) {

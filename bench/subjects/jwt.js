@@ -52,8 +52,11 @@ const apps = {
   }
 }
 
-export async function build ({ name }) {
+export function prepare () {
   const sign = jwtSigner({ key, ...claims, expiresIn: 3600 })
-  const cases = Array.from({ length: 10_000 }, (_, index) => ({ headers: { authorization: `Bearer ${sign({ sub: `user-${index}` })}` }, body: `user-${index}` }))
-  return { app: await apps[name](), cases }
+  return Array.from({ length: 10_000 }, (_, index) => ({ headers: { authorization: `Bearer ${sign({ sub: `user-${index}` })}` }, body: `user-${index}` }))
+}
+
+export async function build ({ name }) {
+  return { app: await apps[name]() }
 }
