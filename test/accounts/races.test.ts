@@ -1,7 +1,7 @@
 import bcrypt from 'bcryptjs'
 import t from 'tap'
 import { otherNode, watchHashing } from './support/interference.js'
-import { bob, createAdasSite, NEW_PASSWORD, outcome } from './support/people.js'
+import { addAccount, bob, createAdasSite, NEW_PASSWORD, outcome, root } from './support/people.js'
 import { ada, createService } from './support/site.js'
 
 async function twoNodes (t) {
@@ -106,3 +106,23 @@ t.test('the upgrade of an old hash does not undo a new password', async (t) => {
   await t.rejects(accounts.logIn(bob), { code: 'FPC_INVALID_CREDENTIALS' })
   t.equal((await accounts.logIn({ ...bob, password: NEW_PASSWORD })).mode, 'cookie')
 })
+
+const ousters = {
+  ban: (admin, id, by) => admin.setStatus(id, 'banned', by),
+  demote: (admin, id, by) => admin.removeRole(id, 'admin', by),
+  delete: (admin, id, by) => admin.delete(id, by)
+}
+
+for (const [name, oust] of Object.entries(ousters)) {
+  t.test(`of two administrators who ${name} each other at once, one remains`, async (t) => {
+    const { accounts, second } = await twoNodes(t)
+    const logins: any[] = []
+    for (const person of [bob, root]) {
+      await addAccount(accounts, person, { roles: ['admin'] })
+      logins.push((await accounts.logIn(person)).login)
+    }
+    const settled = await Promise.allSettled([accounts, second].map(({ admin }, index) => oust(admin, logins[1 - index].account.id, logins[index])))
+    t.strictSame(settled.flatMap(({ reason }) => reason?.code ?? []), [name === 'demote' ? 'FPC_FORBIDDEN' : 'FPC_UNAUTHORIZED'])
+    t.equal((await accounts.admin.list({ role: 'admin', status: 'normal' })).items.length, 1)
+  })
+}

@@ -7,7 +7,7 @@ import { NotFoundError, OwnAccountError } from '../errors.js'
 import { isId } from '../inputs/fields.js'
 import { readActing, refuseImpersonator, type Acting } from '../logins/acting.js'
 import { sourceOf, type Login } from '../logins/login.js'
-import { findAccount, withAccountLocked } from '../store/accounts.js'
+import { findAccount, withBothLocked } from '../store/accounts.js'
 import type { AccountRow, Db } from '../store/tables.js'
 
 export function isAdmin (account: AccountRow): boolean {
@@ -41,7 +41,9 @@ export async function administer<Result> (
 ): Promise<Result> {
   const source = await authorize(context, by)
   if (!isId(id)) throw new NotFoundError('account')
-  return withAccountLocked(context.db, id, (db, account) => {
+  return withBothLocked(context.db, id, by?.account.id ?? id, async (db, account) => {
+    // Again under the administrator's own lock: of two who ban or demote each other at once, one must remain.
+    if (by !== undefined) checkAdmin(await readActing(context, by, db))
     if (account === undefined) throw new NotFoundError('account')
     return work(db, account, source)
   })

@@ -1,25 +1,24 @@
+import { UnauthorizedError } from '../../core/errors.js'
 import { record } from '../activity/log.js'
 import type { Context } from '../context.js'
 import { ImpersonationError } from '../errors.js'
-import { withActing } from '../logins/acting.js'
+import { readActing, withActing } from '../logins/acting.js'
 import { refusalOf } from '../logins/gate.js'
 import { grantCookie, startSession } from '../logins/grants.js'
 import { forget, handOver, sourceOf, type CookieGrant, type Grant, type Login } from '../logins/login.js'
 import { isLive } from '../logins/resume.js'
 import { withAccountLocked } from '../store/accounts.js'
 import { deleteSession, findSessionRow, updateSession } from '../store/sessions.js'
-import { checkAdmin, isAdmin, requireAccount } from './authority.js'
+import { administer, isAdmin } from './authority.js'
 
 /** It runs under the administrator's lock, so one who is being banned or logged out cannot slip away as someone else. */
 export async function impersonate (context: Context, id: string, by: Login): Promise<Grant> {
-  const grant = await withActing(context, by, async (db, acting) => {
-    checkAdmin(acting)
-    const target = await requireAccount({ ...context, db }, id)
+  if (by === undefined) throw new UnauthorizedError()
+  const grant = await administer(context, id, by, async (db, target, source) => {
     if (isAdmin(target)) throw new ImpersonationError('an administrator cannot be impersonated')
     if (refusalOf(context, target) !== undefined) throw new ImpersonationError('that account cannot log in')
 
-    const { session, account } = acting
-    const source = { client: sourceOf(by).client, actorId: account.id }
+    const { session, account } = await readActing(context, by, db)
     await record(db, target.id, 'impersonation-started', source)
     await record(db, account.id, 'impersonation-started', source, { accountId: target.id })
     if (session.mode === 'cookie') await updateSession(db, session.id, { secret_hash: null })

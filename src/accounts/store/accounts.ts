@@ -3,6 +3,8 @@ import { EmailTakenError } from '../errors.js'
 import { isUniqueViolation } from './connection.js'
 import { OWNED_TABLES, type AccountRow, type Db } from './tables.js'
 
+type LockedWork<Result> = (db: Db, account: AccountRow | undefined) => Promise<Result>
+
 export function findAccount (db: Db, column: 'id' | 'email' | 'user_id', value: string): Promise<AccountRow | undefined> {
   return db.selectFrom('accounts').selectAll().where(column, '=', value).executeTakeFirst()
 }
@@ -11,9 +13,22 @@ export function findAccount (db: Db, column: 'id' | 'email' | 'user_id', value: 
  * Runs `work` in a transaction that holds the account's lock. Every change to an account or its logins does,
  * so they happen one after another on all nodes. `work` must wait for nothing but `db`.
  */
-export function withAccountLocked<Result> (db: Db, id: string, work: (db: Db, account: AccountRow | undefined) => Promise<Result>): Promise<Result> {
-  return db.transaction().execute(async (transaction) =>
-    work(transaction, await transaction.selectFrom('accounts').selectAll().where('id', '=', id).forUpdate().executeTakeFirst()))
+export function withAccountLocked<Result> (db: Db, id: string, work: LockedWork<Result>): Promise<Result> {
+  return db.transaction().execute(async (transaction) => work(transaction, await lockAccount(transaction, id)))
+}
+
+/** The same, holding a second account's lock too. All nodes take the two in one order, or they could wait for each other. */
+export function withBothLocked<Result> (db: Db, id: string, otherId: string, work: LockedWork<Result>): Promise<Result> {
+  return db.transaction().execute(async (transaction) => {
+    if (otherId < id) await lockAccount(transaction, otherId)
+    const account = await lockAccount(transaction, id)
+    if (otherId > id) await lockAccount(transaction, otherId)
+    return work(transaction, account)
+  })
+}
+
+function lockAccount (transaction: Db, id: string): Promise<AccountRow | undefined> {
+  return transaction.selectFrom('accounts').selectAll().where('id', '=', id).forUpdate().executeTakeFirst()
 }
 
 /** `false` if the address or the user id is taken. */
