@@ -2,6 +2,8 @@ import { setImmediate as nextTurn } from 'node:timers/promises'
 import { hashSync } from 'bcryptjs'
 import t from 'tap'
 import { sized, tally, TIME_LIMIT, times } from './support/form.js'
+import { createEnrolled } from '../accounts/mfa/enrolled.js'
+import { watchHashing } from '../accounts/support/interference.js'
 import { ada, createService } from '../accounts/support/site.js'
 import { addUser, createDeployment, from } from './support/nodes.js'
 
@@ -51,6 +53,25 @@ t.test('being turned away is no failed login, so retrying locks no owner out', a
   for (const attempt of ['first', 'second']) await t.rejects(accounts.logIn(ada, client), { code: 'FPC_BUSY' }, attempt)
   await hashing
   t.match(await accounts.logIn(ada, client), { mode: 'cookie' })
+})
+
+t.test('nor does it use up checks of a password, guesses at a backup code, or mail to an address', async (t) => {
+  const once = { points: 1, duration: 900 }
+  const limits = { passwordCheck: once, codeGuesses: once, mailPerAddress: once }
+  const { accounts, login, backupCodes, challenge } = await createEnrolled(t, ['totp'], { passwords: { concurrency: 1, queueLength: 0 }, limits })
+  const answer = { challenge: await challenge(), method: 'backup', code: backupCodes[0] }
+  const attempts = {
+    password: () => accounts.verifyPassword(login, ada),
+    'backup code': () => accounts.mfa.verify(answer),
+    'a new address': () => accounts.register({ ...ada, email: 'new@example.com' }),
+    'a taken address': () => accounts.register(ada)
+  }
+  const hashing = watchHashing(t)
+  for (const [name, attempt] of Object.entries(attempts)) {
+    hashing.meanwhile = () => t.rejects(attempt(), { code: 'FPC_BUSY' }, name)
+    await accounts.admin.create({ password: ada.password })
+    await t.resolves(attempt(), name)
+  }
 })
 
 t.test('a right password is admitted though the queue has no room to renew its hash', async (t) => {

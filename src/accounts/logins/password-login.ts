@@ -1,10 +1,11 @@
 import { recordRefusal } from '../activity/log.js'
 import type { Context } from '../context.js'
-import { BusyError, InvalidCredentialsError, RateLimitedError } from '../errors.js'
+import { InvalidCredentialsError, RateLimitedError } from '../errors.js'
 import { describeClient, type Client } from '../inputs/client.js'
 import { normalizeEmail } from '../inputs/email-address.js'
 import { startResponseFloor } from '../limits/response-floor.js'
 import type { Challenge } from '../mfa/challenge.js'
+import { refundIfBusy } from '../passwords/hasher.js'
 import { checkTypedPassword } from '../passwords/rules.js'
 import { findAccount, replacePasswordHash } from '../store/accounts.js'
 import { hasActivityFrom } from '../store/activity.js'
@@ -26,7 +27,12 @@ export async function admitByPassword (context: Context, input: Credentials, cli
   await spendAttempt(context, email, network)
   try {
     const account = await findAccount(db, 'email', email)
-    if (!await hasher.verify(account?.password_hash, password) || account === undefined) {
+    // The client's own count stays, to stop a flood.
+    const isRight = await refundIfBusy(hasher.verify(account?.password_hash, password), async () => {
+      await limiter.refund('loginPerAccount', email)
+      await limiter.refund('loginPerClientAndAccount', network && `${network} ${email}`)
+    })
+    if (!isRight || account === undefined) {
       if (account !== undefined) await recordRefusal(db, account.id, 'login-failed', { client }, { method: 'password', reason: 'wrong-password' })
       throw new InvalidCredentialsError()
     }
@@ -42,11 +48,6 @@ export async function admitByPassword (context: Context, input: Credentials, cli
     return passed
   } catch (error) {
     if (error instanceof InvalidCredentialsError) await floor()
-    // No password was tried, and an owner who retries as told must not be locked out. The client's own count stays, to stop a flood.
-    if (error instanceof BusyError) {
-      await limiter.refund('loginPerAccount', email)
-      await limiter.refund('loginPerClientAndAccount', network && `${network} ${email}`)
-    }
     throw error
   }
 }

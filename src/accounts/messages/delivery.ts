@@ -27,8 +27,10 @@ export function dispatch (context: Context, accountId: string, draft: Draft): vo
   context.deliveries.add(delivery)
 }
 
-/** Counted by kind, so that a stranger who uses up one kind cannot keep another from the owner. */
-export async function limitMail ({ limiter }: Context, kind: Draft['kind'], email: string, client: Client | undefined): Promise<void> {
+/** Counted by kind, so that a stranger who uses up one kind cannot keep another from the owner. The result gives the address its point back. */
+export async function limitMail ({ limiter }: Context, kind: Draft['kind'], email: string, client: Client | undefined): Promise<() => Promise<void>> {
   await limiter.spend('mailPerClient', describeClient(client).network)
-  await limiter.spend('mailPerAddress', `${kind} ${email}`)
+  const subject = `${kind} ${email}`
+  await limiter.spend('mailPerAddress', subject)
+  return () => limiter.refund('mailPerAddress', subject)
 }

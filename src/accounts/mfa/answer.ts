@@ -10,6 +10,7 @@ import type { Admission } from '../logins/gate.js'
 import { replaceSession } from '../logins/grants.js'
 import { handOver, kCarrier, sourceOf, type CarriedLogin, type Grant, type Login } from '../logins/login.js'
 import { deliver } from '../messages/delivery.js'
+import { refundIfBusy } from '../passwords/hasher.js'
 import { findToken, withTokenLocked } from '../secrets/random-tokens.js'
 import { findAccount } from '../store/accounts.js'
 import { listBackupCodes, listFactors, saveFactor, takeBackupCode } from '../store/factors.js'
@@ -74,7 +75,7 @@ async function checkAnswer (context: Context, input: Answer, sessionId: string |
   const seen = await findChallenge(context, input.challenge)
   if (seen.session_id !== sessionId) throw new InvalidChallengeError()
   const refund = await spendGuess(context, seen.account_id)
-  const code = method === 'backup' ? await hashBackupCode(context, seen.account_id, typed) : typed
+  const code = method === 'backup' ? await refundIfBusy(hashBackupCode(context, seen.account_id, typed), refund) : typed
 
   const passed = await withChallenge(context, input.challenge, async (db, token, state, account) => {
     const isRight = await useCode(context, db, token, state, method, code)

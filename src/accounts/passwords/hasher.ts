@@ -44,6 +44,16 @@ export function createHasher ({ memoryCost, timeCost, concurrency, queueLength }
   }
 }
 
+/** A full queue tried nothing, so it gives back what the attempt spent: an owner who retries as told must not be locked out. */
+export async function refundIfBusy<Result> (hashing: Promise<Result>, refund: () => Promise<void>): Promise<Result> {
+  try {
+    return await hashing
+  } catch (error) {
+    if (error instanceof BusyError) await refund()
+    throw error
+  }
+}
+
 function createQueue (concurrency: number, longest: number): <Result>(work: () => Promise<Result>) => Promise<Result> {
   const waiting: (() => void)[] = []
   let running = 0

@@ -5,6 +5,7 @@ import type { Client } from '../inputs/client.js'
 import { normalizeEmail } from '../inputs/email-address.js'
 import { startResponseFloor } from '../limits/response-floor.js'
 import { dispatch, limitMail } from '../messages/delivery.js'
+import { refundIfBusy } from '../passwords/hasher.js'
 import { checkNewPassword } from '../passwords/rules.js'
 import { issueToken } from '../secrets/random-tokens.js'
 import { findAccount, updateAccount, withAccountLocked } from '../store/accounts.js'
@@ -16,12 +17,12 @@ export async function register (context: Context, input: { email: string, passwo
   const email = normalizeEmail(input.email)
   const password = checkNewPassword(input.password, settings.passwords.minLength)
   const floor = startResponseFloor(context)
-  await limitMail(context, 'confirm-email', email, client)
+  const refund = await limitMail(context, 'confirm-email', email, client)
 
   // Either way costs one hash.
   let existing = await findAccount(db, 'email', email)
   if (existing === undefined) {
-    const added = await addAccount(context, { email, password_hash: await hasher.hash(password) }, { client },
+    const added = await addAccount(context, { email, password_hash: await refundIfBusy(hasher.hash(password), refund) }, { client },
       async (transaction, account) => ({ id: account.id, token: await issueConfirmation(context, transaction, account) }))
     if (added !== undefined) {
       dispatch(context, added.id, { kind: 'confirm-email', to: email, token: added.token })
@@ -32,7 +33,7 @@ export async function register (context: Context, input: { email: string, passwo
   }
 
   // Of two people who register one address, nobody can tell which will open the link. So then neither password counts.
-  const isContested = !await hasher.verify(existing.password_hash, password)
+  const isContested = !await refundIfBusy(hasher.verify(existing.password_hash, password), refund)
   if (!await confirmAgain(context, existing, isContested)) dispatch(context, existing.id, { kind: 'account-exists', to: email })
   await floor()
 }
