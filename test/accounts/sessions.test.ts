@@ -118,3 +118,17 @@ t.test('the same without HTTP, where a Login is checked again on each use', asyn
   await accounts.revokeSession(first.login, first.login.id)
   t.equal(await accounts.verifySessionToken(first.sessionToken), null)
 })
+
+t.test('only the very user that a strategy gave has a login', async (t) => {
+  const { app, accounts, passport, loggedIn } = await createAdasSite(t)
+  const { accounts: others } = await createService(t)
+  app.get('/check', { onRequest: passport.guard() }, async ({ user }) => {
+    t.equal(accounts.loginOf(user).account, user)
+    t.strictSame(Reflect.ownKeys(user!), Object.keys(user!), 'nothing hidden shows in a log')
+    const lookAlikes = [{ ...user }, Object.create(user!), new Proxy(user!, {}), structuredClone(user), null, 'ada']
+    for (const lookAlike of lookAlikes) t.throws(() => accounts.loginOf(lookAlike), { code: 'FPC_UNAUTHORIZED' })
+    t.throws(() => others.loginOf(user), { code: 'FPC_UNAUTHORIZED' }, 'nor with other accounts')
+    return 'checked'
+  })
+  t.equal((await (await loggedIn()).get('/check')).body, 'checked')
+})

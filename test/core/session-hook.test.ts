@@ -1,4 +1,4 @@
-import { Authenticator } from 'fastify-passport-control'
+import { Authenticator, SessionStrategy } from 'fastify-passport-control'
 import t from 'tap'
 import { sessionPlugins, slowStore } from '../support/app.js'
 import { alice, createSite, goodToken } from '../support/site.js'
@@ -49,6 +49,21 @@ for (const plugin of sessionPlugins) {
     t.strictSame(loads, ['alice'])
   })
 
+  t.test(`${plugin}: a subclass of SessionStrategy has its say, with and without a login`, async (t) => {
+    class Picky extends SessionStrategy {
+      authenticate (request) {
+        if (request.headers['x-blocked']) this.fail(423)
+        else super.authenticate(request)
+      }
+    }
+    const { passport, client, user } = await createSite(t, plugin)
+    passport.use(new Picky(async (id) => ({ id, picky: true })))
+    t.equal((await client.get('/me', { 'x-blocked': '1' })).statusCode, 423)
+    await client.post('/login', alice)
+    t.equal((await client.get('/me', { 'x-blocked': '1' })).statusCode, 423)
+    t.strictSame(await user(), { id: 'alice', picky: true })
+  })
+
   t.test(`${plugin}: skip leaves the user unloaded and logged in`, async (t) => {
     const { loads, deserializers } = countingDeserializer()
     const skip = (request) => request.url.startsWith('/static/')
@@ -77,6 +92,19 @@ t.test('session: a store that is down once costs one request and not the login',
   t.equal((await client.get('/me')).statusCode, 500)
   store.get = get
   t.strictSame(await user(), { id: 'alice' })
+})
+
+t.test('among requests that arrive together, each that hangs times out and each other gets its own user', async (t) => {
+  const hangs = (id) => id % 3 === 1
+  const after = async (hops, value) => hops === 0 ? value : await after(hops - 1, await value)
+  const { app, route } = await createSite(t, 'secure-session', {
+    sessionHook: { timeout: 20 }, deserializers: [(id) => hangs(id) ? new Promise(() => {}) : after(20 + id * 7 % 11, { id })]
+  })
+  route('/x', [])
+  await app.ready()
+  const ids = Array.from({ length: 30 }, (_, id) => id)
+  const replies = await Promise.all(ids.map((id) => app.inject({ url: '/x', cookies: { session: app.encodeSecureSession(app.createSecureSession({ passport: id })) } })))
+  t.strictSame(replies.map((reply) => reply.json().user?.id ?? reply.statusCode), ids.map((id) => hangs(id) ? 504 : id))
 })
 
 t.test('skip must be a function', async (t) => {
