@@ -1,8 +1,7 @@
 // Checks the options and fills in their defaults.
 import { availableParallelism } from 'node:os'
 import { isSupportedCountry } from 'libphonenumber-js'
-import { InvalidOptionError } from '../core/errors.js'
-import { checkBaseUrl, checkFunction, checkOptionalFunction, checkOptionNames, checkOrigins } from '../core/options.js'
+import { checkBaseUrl, checkFunction, checkOption, checkOptionalFunction, checkOptionNames, checkOrigins } from '../core/options.js'
 import { STATUSES } from './account.js'
 import type { AccountsOptions, Lifetimes, Limit, LimitName, Links, MfaOptions, PasswordOptions } from './options.js'
 import { SHORTEST_PASSWORD } from './passwords/rules.js'
@@ -71,17 +70,17 @@ export function toSettings (options: AccountsOptions): Settings {
   for (const name of ['createUser', 'deleteUser', 'rateLimitStore'] as const) checkOptionalFunction(name, options[name])
   checkOrigins('trustedOrigins', trustedOrigins)
   checkWhole('responseFloor', responseFloor, 0, 10_000)
-  expect('appName', typeof appName === 'string' && /^\P{Cc}{1,100}$/u.test(appName), 'one line of text')
-  expect('requireConfirmedEmail', typeof requireConfirmedEmail === 'boolean', 'true or false')
-  expect('migrate', typeof migrate === 'boolean', 'true or false')
-  expect('initialStatus', STATUSES.includes(initialStatus), `one of ${STATUSES.join(', ')}`)
-  expect('tablePrefix', typeof tablePrefix === 'string' && /^([a-z][a-z0-9_]{0,29})?$/.test(tablePrefix),
+  checkOption('appName', typeof appName === 'string' && /^\P{Cc}{1,100}$/u.test(appName), 'one line of text')
+  checkOption('requireConfirmedEmail', typeof requireConfirmedEmail === 'boolean', 'true or false')
+  checkOption('migrate', typeof migrate === 'boolean', 'true or false')
+  checkOption('initialStatus', STATUSES.includes(initialStatus), `one of ${STATUSES.join(', ')}`)
+  checkOption('tablePrefix', typeof tablePrefix === 'string' && /^([a-z][a-z0-9_]{0,29})?$/.test(tablePrefix),
     'up to 30 lower-case letters, digits and underscores, starting with a letter')
 
   return {
     ...{ baseUrl, send, createUser, deleteUser, rateLimitStore, appName, requireConfirmedEmail, initialStatus, responseFloor, tablePrefix, migrate },
     trustedOrigins: [new URL(baseUrl).origin, ...trustedOrigins],
-    links: merge('links', LINKS, options.links, (name, path) => expect(name, typeof path === 'string' && /^\/[^\s#]*$/.test(path), 'a path such as "/confirm"')),
+    links: merge('links', LINKS, options.links, (name, path) => checkOption(name, typeof path === 'string' && /^\/[^\s#]*$/.test(path), 'a path such as "/confirm"')),
     lifetimes: merge('lifetimes', LIFETIMES, options.lifetimes, (name, seconds) => checkWhole(name, seconds, 1, 3650 * DAY)),
     passwords: merge('passwords', PASSWORDS, options.passwords, (name, value, key) => checkWhole(name, value, WEAKEST_PASSWORDS[key], key === 'minLength' || key === 'timeCost' ? 64 : 999_999)),
     mfa: merge<MfaOptions>('mfa', { ...MFA, issuer: appName.replaceAll(':', '') }, options.mfa, checkMfaOption),
@@ -99,8 +98,8 @@ function merge<Group extends object> (
 }
 
 function checkMfaOption (name: string, value: unknown, key: keyof MfaOptions): void {
-  if (key === 'issuer') expect(name, typeof value === 'string' && /^[^\p{Cc}:]{1,100}$/u.test(value), 'one line of text without a colon')
-  else if (key === 'defaultCountry') expect(name, typeof value === 'string' && isSupportedCountry(value), 'a country code such as "GB"')
+  if (key === 'issuer') checkOption(name, typeof value === 'string' && /^[^\p{Cc}:]{1,100}$/u.test(value), 'one line of text without a colon')
+  else if (key === 'defaultCountry') checkOption(name, typeof value === 'string' && isSupportedCountry(value), 'a country code such as "GB"')
   else checkWhole(name, value, MFA_RANGES[key][0], MFA_RANGES[key][1])
 }
 
@@ -112,9 +111,5 @@ function checkLimit (name: string, limit: unknown): void {
 }
 
 function checkWhole (name: string, value: unknown, least: number, most: number): void {
-  expect(name, Number.isInteger(value) && (value as number) >= least && (value as number) <= most, `a whole number from ${least} to ${most}`)
-}
-
-function expect (name: string, holds: boolean, description: string): void {
-  if (!holds) throw new InvalidOptionError(name, description)
+  checkOption(name, Number.isInteger(value) && (value as number) >= least && (value as number) <= most, `a whole number from ${least} to ${most}`)
 }

@@ -69,6 +69,10 @@ export interface SessionHookOptions extends AuthenticateOptions {
 // Node fires any longer timer at once.
 const LONGEST_TIMEOUT = 2 ** 31 - 1
 
+export function checkOption (name: string, holds: boolean, description: string): void {
+  if (!holds) throw new InvalidOptionError(name, description)
+}
+
 export function checkTimeout (timeout: unknown): void {
   if (timeout !== undefined && !(typeof timeout === 'number' && timeout >= 0 && timeout <= LONGEST_TIMEOUT)) {
     throw new InvalidOptionError('timeout', `a number of milliseconds from 0 (no limit) to ${LONGEST_TIMEOUT}`)

@@ -1,7 +1,6 @@
 import type { FastifyRequest } from 'fastify'
 import { Authenticator } from '../core/authenticator.js'
-import { InvalidOptionError } from '../core/errors.js'
-import { checkFunction, checkOptionalFunction, checkOptionNames } from '../core/options.js'
+import { checkFunction, checkOption, checkOptionalFunction, checkOptionNames } from '../core/options.js'
 import type { Secret } from '../core/secrets.js'
 import { kBackend } from './backend.js'
 import type { Identity } from './flow/grants.js'
@@ -54,32 +53,28 @@ const COMMON = ['passport', 'baseUrl', 'providers', 'prefix', 'successRedirect',
 export function checkOptions (options: OAuthLoginOptions): void {
   checkOptionNames('oauthLogin', options, [...COMMON, ...STANDALONE, ...WITH_ACCOUNTS])
   const { passport, providers, accounts, tokenStore, timeout = 1, refreshMargin = 0 } = options
-  expect('passport', passport instanceof Authenticator, 'an Authenticator')
-  expect('providers', Array.isArray(providers) && providers.length > 0 && providers.every(isProvider), 'a list such as [google({ clientId, clientSecret })]')
+  checkOption('passport', passport instanceof Authenticator, 'an Authenticator')
+  checkOption('providers', Array.isArray(providers) && providers.length > 0 && providers.every(isProvider), 'a list such as [google({ clientId, clientSecret })]')
   const names = providers.map(({ name }) => name)
-  expect('providers', new Set(names).size === names.length && !names.some((name) => passport.strategy(name)), 'named unlike each other and every other strategy. Give one a "name"')
-  expect('timeout', typeof timeout === 'number' && timeout > 0 && timeout <= 120_000, 'a number of milliseconds from 1 to 120000')
-  expect('refreshMargin', typeof refreshMargin === 'number' && refreshMargin >= 0, 'a number of seconds, 0 or more')
-  for (const name of ['successRedirect', 'failureRedirect', 'mfaRedirect'] as const) expect(name, typeof (options[name] ?? '/') === 'string' && options[name] !== '', 'a URL')
-  for (const name of ['routes', 'signUp'] as const) expect(name, typeof (options[name] ?? true) === 'boolean', 'true or false')
+  checkOption('providers', new Set(names).size === names.length && !names.some((name) => passport.strategy(name)), 'named unlike each other and every other strategy. Give one a "name"')
+  checkOption('timeout', typeof timeout === 'number' && timeout > 0 && timeout <= 120_000, 'a number of milliseconds from 1 to 120000')
+  checkOption('refreshMargin', typeof refreshMargin === 'number' && refreshMargin >= 0, 'a number of seconds, 0 or more')
+  for (const name of ['successRedirect', 'failureRedirect', 'mfaRedirect'] as const) checkOption(name, typeof (options[name] ?? '/') === 'string' && options[name] !== '', 'a URL')
+  for (const name of ['routes', 'signUp'] as const) checkOption(name, typeof (options[name] ?? true) === 'boolean', 'true or false')
 
   for (const name of accounts === undefined ? WITH_ACCOUNTS : STANDALONE) {
-    expect(name, options[name] === undefined, accounts === undefined ? 'left out, unless "accounts" is given' : 'left out when "accounts" is given')
+    checkOption(name, options[name] === undefined, accounts === undefined ? 'left out, unless "accounts" is given' : 'left out when "accounts" is given')
   }
   if (accounts === undefined) {
     checkFunction('verify', options.verify)
     checkOptionalFunction('getUserId', options.getUserId)
     if (tokenStore) for (const method of ['get', 'set', 'delete'] as const) checkFunction(`tokenStore.${method}`, tokenStore[method])
-    expect('secret', !tokenStore || options.secret !== undefined, 'given with a "tokenStore", to encrypt what goes into it')
+    checkOption('secret', !tokenStore || options.secret !== undefined, 'given with a "tokenStore", to encrypt what goes into it')
   } else {
-    expect('accounts', kBackend in Object(accounts), 'what "await createAccounts()" gave')
+    checkOption('accounts', kBackend in Object(accounts), 'what "await createAccounts()" gave')
     for (const name of ['linkByEmail', 'skipMfa'] as const) {
       const value = options[name] ?? false
-      expect(name, typeof value === 'boolean' || (Array.isArray(value) && value.every((one) => names.includes(one))), `true, false, or a list of ${names.join(', ')}`)
+      checkOption(name, typeof value === 'boolean' || (Array.isArray(value) && value.every((one) => names.includes(one))), `true, false, or a list of ${names.join(', ')}`)
     }
   }
-}
-
-function expect (name: string, holds: boolean, description: string): void {
-  if (!holds) throw new InvalidOptionError(name, description)
 }

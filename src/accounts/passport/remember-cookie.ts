@@ -1,5 +1,5 @@
-import { serialize } from 'cookie'
 import type { FastifyReply, FastifyRequest } from 'fastify'
+import { ownCookies } from '../../core/own-cookies.js'
 import { readCookies } from '../../express/cookies.js'
 import type { Settings } from '../settings.js'
 
@@ -10,15 +10,11 @@ export interface RememberCookie {
 }
 
 export function createRememberCookie ({ baseUrl, tablePrefix }: Settings): RememberCookie {
-  const secure = baseUrl.startsWith('https:')
-  // The prefix keeps a subdomain from planting a cookie of its own.
-  const name = `${secure ? '__Host-' : ''}${tablePrefix}remember`
-  const set = (reply: FastifyReply, value: string, maxAge: number): void => {
-    reply.header('set-cookie', serialize(name, value, { path: '/', httpOnly: true, sameSite: 'lax', secure, maxAge }))
-  }
+  const { prefix, set } = ownCookies(baseUrl)
+  const name = `${prefix}${tablePrefix}remember`
   return {
     read: (request) => request.headers.cookie?.includes(name) ? readCookies(request)[name] || undefined : undefined,
-    write: (reply, token, expires) => set(reply, token, Math.ceil((expires.getTime() - Date.now()) / 1000)),
-    clear: (reply) => set(reply, '', 0)
+    write: (reply, token, expires) => set(reply, name, token, Math.ceil((expires.getTime() - Date.now()) / 1000)),
+    clear: (reply) => set(reply, name, '', 0)
   }
 }

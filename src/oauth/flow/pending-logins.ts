@@ -1,8 +1,8 @@
 // Each login under way is a cookie of its own, so two tabs do not collide, and finishing one, which clears the
 // session, leaves the other. `state` is the cookie's hash: a callback fits only the browser that holds it, unchanged.
 import { hash } from 'node:crypto'
-import { serialize } from 'cookie'
 import type { FastifyReply, FastifyRequest } from 'fastify'
+import { ownCookies } from '../../core/own-cookies.js'
 import { readCookies } from '../../express/cookies.js'
 
 export interface PendingLogin {
@@ -29,12 +29,10 @@ export const PENDING_LIFETIME_MS = 15 * 60_000
 const MOST_BYTES = 4000
 
 export function createPendingLogins (baseUrl: string): PendingLogins {
-  const secure = baseUrl.startsWith('https:')
-  const prefix = `${secure ? '__Host-' : ''}oauth-`
+  const cookies = ownCookies(baseUrl)
+  const prefix = `${cookies.prefix}oauth-`
   const nameOf = (state: string): string => prefix + state.slice(0, 12)
-  const set = (reply: FastifyReply, name: string, value: string): void => {
-    reply.header('set-cookie', serialize(name, value, { path: '/', httpOnly: true, sameSite: 'lax', secure, maxAge: value === '' ? 0 : PENDING_LIFETIME_MS / 1000 }))
-  }
+  const set = (reply: FastifyReply, name: string, value: string): void => cookies.set(reply, name, value, value === '' ? 0 : PENDING_LIFETIME_MS / 1000)
 
   return {
     save (request, reply, login) {

@@ -1,0 +1,20 @@
+import { serialize } from 'cookie'
+import type { FastifyReply } from 'fastify'
+
+export interface OwnCookies {
+  /** Begins each name. With https it keeps a subdomain from planting a cookie of its own. */
+  prefix: string
+  /** `maxAge` is in seconds, and 0 removes the cookie. */
+  set: (reply: FastifyReply, name: string, value: string, maxAge: number) => void
+}
+
+/** How the library writes the cookies that it keeps beside the session. */
+export function ownCookies (baseUrl: string): OwnCookies {
+  const secure = baseUrl.startsWith('https:')
+  return {
+    prefix: secure ? '__Host-' : '',
+    set (reply, name, value, maxAge) {
+      reply.header('set-cookie', serialize(name, value, { path: '/', httpOnly: true, sameSite: 'lax', secure, maxAge }))
+    }
+  }
+}
