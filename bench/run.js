@@ -4,10 +4,21 @@ import { compare, printRatio } from './compare.js'
 import { measureImport } from './import-cost.js'
 import { withDatabase } from './databases.js'
 
+const CPU_TARGETS = {
+  bearer: 1,
+  'bearer, after a promise': 1,
+  'bearer, a turn later': 1,
+  'bearer, beside secure-session': 1,
+  session: 1,
+  anonymous: 1,
+  third: 0.7,
+  refused: 0.2
+}
+
 const parts = {
   async cpu () {
-    for (const [scenario, target] of Object.entries({ bearer: 1, session: 1, anonymous: 1, third: 0.7, refused: 0.2 })) {
-      const subjects = ['ours', '@fastify/passport', 'by hand', ...['bearer', 'third', 'refused'].includes(scenario) ? ['authenticateRequest'] : []]
+    for (const [scenario, target] of Object.entries(CPU_TARGETS)) {
+      const subjects = ['ours', '@fastify/passport', 'by hand', ...['session', 'anonymous'].includes(scenario) ? [] : ['authenticateRequest']]
       const costs = await compare(`CPU per request, no socket: ${scenario}`, 'cpu', subjects.map((name) => ({ name, module: 'hooks', scenario })))
       printRatio(costs, 'ours', '@fastify/passport', { atMost: target })
       printRatio(costs, 'ours', 'by hand')

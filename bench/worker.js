@@ -25,8 +25,7 @@ function send (headers) {
   })
 }
 
-async function drive (count) {
-  const before = process.cpuUsage()
+async function sendInTurn (count) {
   for (let index = 0; index < count; index++) {
     const expected = subject.cases[index % subject.cases.length]
     const { status, body } = await send(expected.headers)
@@ -34,6 +33,12 @@ async function drive (count) {
     // Lets queued ticks and timers run, so that their cost is counted too.
     if (index % 50 === 49) await nextTurn()
   }
+}
+
+async function drive (count) {
+  const { inFlight = 1 } = subject
+  const before = process.cpuUsage()
+  await Promise.all(Array.from({ length: inFlight }, () => sendInTurn(count / inFlight)))
   const { user, system } = process.cpuUsage(before)
   return (user + system) / count
 }
