@@ -15,13 +15,15 @@ export interface Loan {
 }
 
 const kLoan = Symbol('express loan')
-const kHasMembers = Symbol('has express members')
+const kMembersOf = Symbol('scope with express members')
 
-type LendingRequest = FastifyRequest & { [kLoan]?: Loan, [kHasMembers]?: true }
+type LendingRequest = FastifyRequest & { [kLoan]?: Loan, [kMembersOf]?: object }
 
 /** Makes the request look like Express's for one attempt. Call the returned function when that is over. */
 export function lendExpressApi (request: LendingRequest, reply: FastifyReply, sessionName: string, isReplyTaken: Loan['isReplyTaken']): () => void {
-  if (request[kHasMembers] === undefined) defineMembers(request)
+  // Each scope has a prototype of its own, and decorators of its own.
+  const scope = request.server ?? request
+  if (request[kMembersOf] !== scope) defineMembers(request, scope)
   // Strategies build callback URLs from Host, which HTTP/2 calls :authority.
   if (request.raw.httpVersionMajor === 2) request.raw.headers.host ??= request.raw.headers[':authority'] as string
 
@@ -35,13 +37,14 @@ export function lendExpressApi (request: LendingRequest, reply: FastifyReply, se
 }
 
 // Done on first use and not with decorateRequest, which would make an application's own `res` or `app` a start-up error.
-function defineMembers (request: FastifyRequest): void {
+function defineMembers (request: FastifyRequest, scope: object): void {
   const prototype: object | null = Object.getPrototypeOf(request)
   const holder = prototype === null || prototype === Object.prototype ? request : prototype
-  Object.defineProperty(holder, kHasMembers, { value: true })
+  Object.defineProperty(holder, kMembersOf, { value: scope, configurable: true })
 
   for (const [name, create] of requestMembers) {
-    if (name in holder) continue
+    // Fastify assigns a decorator such as `cookies` to each request, which would make all of them pay for the setter.
+    if (name in holder || (Object.hasOwn(request, name) && request.server?.hasRequestDecorator(name as string))) continue
     Object.defineProperty(holder, name, {
       configurable: true,
       get (this: LendingRequest) {

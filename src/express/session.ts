@@ -21,6 +21,9 @@ type Callback = (() => void) | undefined
 
 const kWatch = Symbol('session watch')
 
+// Each look into secure-session's Proxy is slow, so its class is remembered once one has been recognised.
+let knownPrototype: unknown
+
 // The methods of express-session, which take a callback.
 const methods = new Map<PropertyKey, (session: SecureSession, ...values: unknown[]) => void>([
   ['save', (session) => session.touch()],
@@ -67,11 +70,15 @@ export function lendSession (request: FastifyRequest, sessionName: string): (() 
   const original = holder.session
   const ownName = original === undefined ? sessionName : 'session'
   const session = holder[ownName]
-  if (!session || !types.isProxy(session) || typeof session.changed !== 'boolean') return undefined
-
-  // Attempts that overlap on one request share the stand-in, and the first to have lent it takes it back.
-  const shared = session[kWatch] as Watch | undefined
-  if (shared !== undefined) return () => noteChanges(shared)
+  if (!session) return undefined
+  if (Object.getPrototypeOf(session) !== knownPrototype) {
+    if (!types.isProxy(session) || typeof session.changed !== 'boolean') return undefined
+    // Attempts that overlap on one request share the stand-in, and the first to have lent it takes it back.
+    const shared = session[kWatch] as Watch | undefined
+    if (shared !== undefined) return () => noteChanges(shared)
+    const prototype = Object.getPrototypeOf(session)
+    if (prototype !== Object.prototype) knownPrototype = prototype
+  }
 
   const watch: Watch = { session, snapshots: undefined }
   const lent = holder.session = holder[ownName] = new Proxy(watch, standIn) as unknown as SecureSession
@@ -84,7 +91,8 @@ export function lendSession (request: FastifyRequest, sessionName: string): (() 
 }
 
 function noteChanges ({ session, snapshots }: Watch): void {
-  for (const [value, json] of snapshots ?? []) {
+  if (snapshots === undefined) return
+  for (const [value, json] of snapshots) {
     if (snapshot(value) !== json) return session.touch()
   }
 }

@@ -94,6 +94,16 @@ t.test('a request that no strategy has seen has none of the members', async (t) 
   t.strictSame((await app.inject('/plain')).json(), ['undefined', 'undefined', 'undefined'])
 })
 
+t.test('a decorator gets no setter in its way, and a scope that lacks it still gets the member', async (t) => {
+  const { app, passport } = await createApp(t, 'none')
+  let readInChild
+  await app.register(async (child) => { readInChild = addReader(child, passport, (request) => request.path) }, { prefix: '/child' })
+  app.decorateRequest('path', 'mine')
+  const read = addReader(app, passport, (request) => [request.path, ...['path', 'xhr'].map((name) => name in Object.getPrototypeOf(request))])
+  t.strictSame(await read(), ['mine', false, true])
+  t.equal(await readInChild({ url: '/child/read' }), '/child/read')
+})
+
 t.test('HTTP/2 requests have a Host header and no pseudo-headers', async (t) => {
   const app = Fastify({ http2: true })
   const passport = new Authenticator()
