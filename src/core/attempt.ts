@@ -15,12 +15,12 @@ interface Direct {
   [kDecideDirectly]?: (decider: Decider) => boolean
 }
 
-/** Runs one strategy to its first decision. */
+/** Runs one strategy to its first decision. Call `endAttempt` once that has come. */
 export function attempt (run: Run, strategy: AnyStrategy, name: string): Decision | Promise<Decision> {
   const decider = new Decider(run, name)
   if ((strategy as Direct)[kDecideDirectly]?.(decider) === true) return decider.decision()
 
-  const restoreRequest = prepareRequest(run, strategy)
+  run.restoreRequest = prepareRequest(run, strategy)
   const clone = cloneWithActions(strategy, decider)
   try {
     const returned: unknown = clone.authenticate(run.request, copyOptions(run.plan.options))
@@ -28,12 +28,12 @@ export function attempt (run: Run, strategy: AnyStrategy, name: string): Decisio
   } catch (error) {
     clone.error(error as Error)
   }
+  return decider.decision()
+}
 
-  const decision = decider.decision()
-  if (restoreRequest === undefined) return decision
-  if (decision instanceof Promise) void decision.then(restoreRequest)
-  else restoreRequest()
-  return decision
+export function endAttempt (run: Run): void {
+  run.restoreRequest?.()
+  run.restoreRequest = undefined
 }
 
 function prepareRequest ({ plan, request, reply }: Run, strategy: AnyStrategy): (() => void) | undefined {

@@ -3,7 +3,7 @@ import { callOff, putOff, type Postponable } from './next-turn.js'
 import { onReplyBegin, type ReplyListener } from './reply-state.js'
 import { errorTypeOf, statusWithin } from './result.js'
 import { hasReplied, type Run } from './run.js'
-import { explainPrivateFields, kDecidesSoon } from './strategy.js'
+import { explainPrivateFields } from './strategy.js'
 
 export interface Success {
   outcome: 'authenticated'
@@ -103,8 +103,8 @@ export class Decider implements Postponable, ReplyListener {
 
   private wait (): Promise<Decision> {
     onReplyBegin(this.run.reply, this)
-    if (kDecidesSoon in this.run.strategy!) putOff(this)
-    else this.resume()
+    // Much work waits for nothing but promises, and is over before it needs a timer.
+    putOff(this)
     return new Promise((resolve) => { this.deliver = resolve })
   }
 }

@@ -1,6 +1,6 @@
 // The one place that runs strategies. It decides and records how; it never replies.
 import type { PassportUser } from 'fastify'
-import { attempt } from './attempt.js'
+import { attempt, endAttempt } from './attempt.js'
 import { recordAttempt, recordOutcome, recordSuccess } from './auth-context.js'
 import type { Decision } from './decision.js'
 import { publish } from './diagnostics.js'
@@ -34,6 +34,7 @@ export function overturn (run: Run, error: unknown): Errored {
 }
 
 function vet (run: Run, index: number, name: string, claim: Decision): Eventually<AuthResult> {
+  endAttempt(run)
   const decision = claim.outcome === 'authenticated' ? applyPolicies(run, name, claim) : claim
   return decision instanceof Promise ? decision.then(proceed.bind(undefined, run, index, name)) : proceed(run, index, name, decision)
 }

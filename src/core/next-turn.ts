@@ -1,9 +1,11 @@
+import timers from 'node:timers'
+
 export interface Postponable {
   resume (): void
 }
 
 // Taken now, since fake timers that dropped one callback would otherwise stop all later ones.
-const onNextTurn = setImmediate
+const onNextTurn = timers.setImmediate
 
 const queue: Postponable[] = []
 let isScheduled = false
@@ -16,7 +18,7 @@ export function putOff (work: Postponable): void {
 }
 
 export function callOff (work: Postponable): void {
-  const index = queue.lastIndexOf(work)
+  const index = queue.at(-1) === work ? queue.length - 1 : queue.indexOf(work)
   if (index === -1) return
   queue[index] = queue.at(-1)!
   queue.pop()

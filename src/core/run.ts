@@ -34,6 +34,8 @@ export interface Run {
   readonly stored: unknown
   /** The strategy now running, or the last one that ran. */
   strategy: AnyStrategy | undefined
+  /** Takes back what the running strategy was lent. */
+  restoreRequest: (() => void) | undefined
   published: boolean
 }
 
@@ -59,6 +61,7 @@ export function createRun (plan: Plan, request: FastifyRequest, reply: FastifyRe
     earlierBegins: isReplyTaken(reply) ? undefined : replyBegins(reply),
     stored,
     strategy: undefined,
+    restoreRequest: undefined,
     published: false
   }
 }

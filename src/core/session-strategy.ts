@@ -5,7 +5,7 @@ import type { Decider } from './decision.js'
 import { DeserializeUserError, InvalidOptionError } from './errors.js'
 import type { Run } from './run.js'
 import type { SessionManager } from './session-manager.js'
-import { kBuiltIn, kDecidesSoon, Strategy, type AnyStrategy } from './strategy.js'
+import { kBuiltIn, Strategy, type AnyStrategy } from './strategy.js'
 
 interface Loaded {
   stored: unknown
@@ -20,8 +20,6 @@ const kRestore = Symbol('restore')
 export class SessionStrategy extends Strategy {
   /** @internal */
   readonly [kBuiltIn] = true
-  /** @internal */
-  readonly [kDecidesSoon] = true
   private readonly deserializeUser: DeserializeFunction
   private readonly kLoaded = Symbol('session user')
 

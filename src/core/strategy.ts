@@ -65,9 +65,6 @@ export function nameOf (strategy: string | AnyStrategy): string {
 /** Marks the library's own strategies, which are written for Fastify's request as it is. */
 export const kBuiltIn = Symbol('built-in strategy')
 
-/** Marks a strategy that often waits for nothing but promises. Its timer is set a turn late, and so seldom at all. */
-export const kDecidesSoon = Symbol('decides soon')
-
 // As V8 words it, and as compilers word it for older targets.
 const PRIVATE_ACCESS = /private (member|field|method|element)|^Receiver must be an instance of class/i
 

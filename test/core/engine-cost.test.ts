@@ -16,7 +16,8 @@ t.test('only a strategy that has to wait gets a timer', async (t) => {
   const { passport, within } = await createStrategyApp(t)
   const refuses = scripted('refuses', (self) => self.fail())
   const refusesInAsyncMethod = scripted('async', async (self) => self.fail())
-  const waits = scripted('waits', (self) => queueMicrotask(self.fail))
+  const refusesAfterPromise = scripted('promise', (self) => queueMicrotask(self.fail))
+  const waits = scripted('waits', (self) => setImmediate(() => setImmediate(self.fail)))
   const fronts = {
     authenticateRequest: (chain, options, request, reply) => passport.authenticateRequest(chain, request, reply, options),
     authenticate: (chain, options, request, reply) => passport.authenticate(chain, options)(request, reply)
@@ -33,6 +34,7 @@ t.test('only a strategy that has to wait gets a timer', async (t) => {
       return result
     }
     t.equal(await countTimers([refuses, refusesInAsyncMethod]), 0, `${name}: none for decisions made at once`)
+    t.equal(await countTimers([refusesAfterPromise]), 0, `${name}: none for a wait on promises alone`)
     t.equal(await countTimers([waits, refuses, waits]), 2, `${name}: one for each wait`)
     t.equal(await countTimers([waits], { timeout: 0 }), 0, `${name}: none with the time-out off`)
   }

@@ -8,7 +8,7 @@ const hangs = scripted('hangs', () => {})
 /** The delay of each timer that a call starts for a strategy that waits, and how many it leaves running. */
 async function timersOf (t, authenticator, options, attempts = 1) {
   const { passport, within } = await createStrategyApp(t, 'none', { authenticator })
-  const chain = Array(attempts).fill(scripted('waits', (self) => queueMicrotask(self.fail)))
+  const chain = Array(attempts).fill(scripted('waits', (self) => setImmediate(() => setImmediate(self.fail))))
   const { result } = await within(async (request, reply) => {
     const started = t.capture(globalThis, 'setTimeout', setTimeout)
     const cleared = t.capture(globalThis, 'clearTimeout', clearTimeout)
