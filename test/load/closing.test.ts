@@ -1,5 +1,6 @@
 import { once } from 'node:events'
 import http from 'node:http'
+import { connect } from 'node:net'
 import t from 'tap'
 import { TIME_LIMIT } from './support/form.js'
 import { createDeployment, createVisitor, leave, PASSWORD } from './support/nodes.js'
@@ -27,4 +28,16 @@ t.test('a registration under way when closing begins is answered, and its mail i
   t.equal(response.resume().statusCode, 202)
   t.equal(await exited, 0)
   t.match(site.lastSent('confirm-email', email), { to: email }, 'before the hook that closes the mailer')
+})
+
+t.test('closing ends the process, though one client is silent and another stops halfway', async (t) => {
+  const node = await (await createDeployment(t)).start({ grace: 50 })
+  const { hostname, port } = new URL(node.origin)
+  const silent = connect(Number(port), hostname).on('error', () => {})
+  t.teardown(() => { silent.destroy() })
+  await once(silent, 'connect')
+  const halfway = http.request(`${node.origin}/auth/register`, { method: 'POST', agent: false, headers: { 'content-type': 'application/json', expect: '100-continue' } })
+  await once(halfway.on('error', () => {}), 'continue')
+  halfway.write('{"email":')
+  t.equal(await node.close(), 0)
 })

@@ -18,7 +18,7 @@ async function connectRedis (app, url) {
   return { store: new RedisStore({ client }), saveUninitialized: false, rolling: false }
 }
 
-async function main ({ location, outbox, redis, pool, options, dieAfter, mailDelay }) {
+async function main ({ location, outbox, redis, pool, options, dieAfter, mailDelay, grace = 600_000 }) {
   const timers = watchTimers()
   const app = Fastify({ trustProxy: '127.0.0.1' })
   const measure = watchMemory(app)
@@ -28,8 +28,11 @@ async function main ({ location, outbox, redis, pool, options, dieAfter, mailDel
     isClosed = true
     await database.close()
   })
-  // As docs/deployment.md advises: a connection that was busy when closing began would otherwise stay open for 72 seconds.
-  app.addHook('preClose', async () => { app.server.keepAliveTimeout = 1 })
+  // As docs/deployment.md advises.
+  app.addHook('preClose', async () => {
+    app.server.keepAliveTimeout = 1
+    setTimeout(() => app.server.closeAllConnections(), grace).unref()
+  })
   async function send (message) {
     if (mailDelay) await sleep(mailDelay)
     if (!isClosed) appendFileSync(outbox, `${JSON.stringify(message)}\n`)
