@@ -127,7 +127,9 @@ for (const [run, [who, sessions]] of RUNS.entries()) {
         if (isRefused && statusCode < 400) fault('let in')
         if (!route.url.endsWith('/impersonate') && await site.countLogins() > logins) fault('logged in')
         if (who === 'user' && (await site.accounts.admin.find(actor.account))?.roles.length > 0) fault('promoted')
-        if (who !== 'visitor' && (await actor.get('/auth/me')).json().id !== actor.account.id) actor = undefined
+        const { id } = (await actor.get('/auth/me')).json()
+        if (id !== undefined && id !== actor.account?.id && !route.url.endsWith('/impersonate')) fault('became someone else')
+        if (id !== actor.account?.id) actor = undefined
       }
     }
     t.strictSame(faults.slice(0, 10), [], `${statuses.length} requests to ${site.routes.length} routes: ${JSON.stringify(tally(statuses))}`)
@@ -141,15 +143,17 @@ t.test('every route refuses input that is too large or too deep', async (t) => {
   for (const route of site.routes) {
     const admin = await site.actors.administrator()
     const send = async (due, input, odd = {}) => {
-      const { statusCode } = await admin.send(toRequest(route, { id: admin.account.id, ...input }, odd))
-      if (!due.includes(statusCode)) wrong.push(`${route.method} ${route.url}: ${statusCode} for ${JSON.stringify([input, odd]).slice(0, 200)}`)
+      const { statusCode, body } = await admin.send(toRequest(route, { id: admin.account.id, ...input }, odd))
+      // Any other 400, such as for an unknown token, would mean that the input had been used.
+      const refusal = statusCode === 400 ? JSON.parse(body).code : statusCode
+      if (!due.includes(refusal)) wrong.push(`${route.method} ${route.url}: ${refusal} for ${JSON.stringify([input, odd]).slice(0, 200)}`)
     }
     if (route.method !== 'GET') await send([413], {}, { body: `"${'x'.repeat(16 * 1024)}"` })
     if (route.url.includes(':id')) await send([404, 414], { id: 'x'.repeat(5000) })
     for (const name of Object.keys((route.schema.body ?? route.schema.querystring)?.properties ?? {})) {
       const input = { ...await prepare(site, admin, route), [name]: 'x'.repeat(5000) }
-      await send([400], input)
-      if (route.method !== 'GET') await send([400], {}, { body: JSON.stringify(input).replace(/"x{5000}"/, nested(7000)) })
+      await send(['FST_ERR_VALIDATION'], input)
+      if (route.method !== 'GET') await send(['FST_ERR_VALIDATION'], {}, { body: JSON.stringify(input).replace(/"x{5000}"/, nested(7000)) })
     }
   }
   t.strictSame(wrong, [])
