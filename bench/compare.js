@@ -1,5 +1,5 @@
 // Runs subjects in turn, each in its own process. The machine drifts, so a ratio is taken within each round.
-import { overHttp } from './http-load.js'
+import { checkRefusals, overHttp } from './http-load.js'
 import { onOneCore, startWorker } from './processes.js'
 
 // The drift is quicker than a round that is long enough to hold its share of garbage collection. So a round is the mean of several turns.
@@ -34,7 +34,7 @@ export async function compare (title, kind, subjects) {
         const worker = startWorker(subject.name, mode.launch)
         workers.push(worker)
         await worker.ask('start', subject)
-        if (kind === 'http') Object.assign(worker, { url: await worker.ask('listen'), cases: cases.get(subject) })
+        if (kind === 'http') await checkRefusals(Object.assign(worker, { url: await worker.ask('listen') }, cases.get(subject)))
       }
       await runRounds(mode, workers, results)
     } finally {
@@ -61,11 +61,11 @@ async function runRounds ({ schedule: { warmUps, rounds, turns }, measure }, wor
   }
 }
 
-export function printRatio (results, name, beside, { atMost, atLeast } = {}) {
+export function printRatio (results, name, beside, { atMost, atLeast, kind = 'target' } = {}) {
   const ratios = results.get(name).map((value, round) => value / results.get(beside)[round])
   const isMet = quantile(ratios, 0.5) <= (atMost ?? Infinity) && quantile(ratios, 0.5) >= (atLeast ?? 0)
   const target = atMost ?? atLeast
-  console.log(`  ${`${name} ÷ ${beside}`.padEnd(56)}${summarize(ratios)}${target === undefined ? '' : `  target ${atMost ? '≤' : '≥'} ${target}: ${isMet ? 'met' : 'MISSED'}`}`)
+  console.log(`  ${`${name} ÷ ${beside}`.padEnd(56)}${summarize(ratios)}${target === undefined ? '' : `  ${kind} ${atMost ? '≤' : '≥'} ${target}: ${isMet ? 'met' : 'MISSED'}`}`)
 }
 
 export function summarize (values) {

@@ -5,6 +5,15 @@ import { connect } from 'node:net'
 const CONNECTIONS = 20
 const TURN_MS = 250
 
+/** A subject that skipped a check would look faster. */
+export async function checkRefusals ({ name, url, refusals }) {
+  for (const [what, headers] of Object.entries(refusals)) {
+    const response = await fetch(url, { headers })
+    const body = await response.text()
+    if (response.status !== 401) throw new Error(`"${name}" answered a request that was ${what} with ${response.status} ${body}`)
+  }
+}
+
 /** Gives requests per second. It goes through the credentials in turn, and each reply must name the user of its own. */
 export async function overHttp (worker) {
   const { hostname, port, host } = new URL(worker.url)

@@ -19,9 +19,11 @@ const parts = {
   async cpu () {
     for (const [scenario, target] of Object.entries(CPU_TARGETS)) {
       const subjects = ['ours', '@fastify/passport', 'by hand', ...['session', 'anonymous'].includes(scenario) ? [] : ['authenticateRequest']]
+      if (scenario === 'refused') subjects.push('empty hook')
       const costs = await compare(`CPU per request, no socket: ${scenario}`, 'cpu', subjects.map((name) => ({ name, module: 'hooks', scenario })))
       printRatio(costs, 'ours', '@fastify/passport', { atMost: target })
-      printRatio(costs, 'ours', 'by hand')
+      printRatio(costs, 'ours', 'by hand', target === 1 ? { atMost: 1.25, kind: 'aim' } : {})
+      if (costs.has('empty hook')) printRatio(costs, 'empty hook', '@fastify/passport')
       if (costs.has('authenticateRequest')) printRatio(costs, 'authenticateRequest', 'ours', { atMost: 1.1 })
     }
   },

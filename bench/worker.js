@@ -1,4 +1,5 @@
 // Holds one subject. It serves over HTTP, or is driven through Fastify's router with Node's own request and response and no socket.
+import assert from 'node:assert/strict'
 import { IncomingMessage, ServerResponse } from 'node:http'
 import { setImmediate as nextTurn } from 'node:timers/promises'
 
@@ -20,7 +21,7 @@ function send (headers) {
     const request = Object.assign(new IncomingMessage(socket), { method: 'GET', url: '/', httpVersionMajor: 1, httpVersionMinor: 1 })
     request.headers = { host: 'localhost', ...headers }
     const response = new Response(request)
-    response.onEnd = (body) => resolve({ status: response.statusCode, body })
+    response.onEnd = (body) => resolve({ status: response.statusCode, body, response })
     subject.app.routing(request, response)
   })
 }
@@ -47,11 +48,16 @@ const load = (options) => import(`./subjects/${options.module}.js`)
 
 const commands = {
   drive,
-  /** Stores what a subject served over HTTP needs, and gives the requests to send it. */
+  /** Stores what a subject served over HTTP needs, and gives the requests that it must admit and refuse. */
   prepare: async (options) => (await load(options)).prepare(options),
   async start (options) {
     subject = await (await load(options)).build(options)
     await subject.app.ready()
+    // Once, since reading headers back would cost more than some subjects do.
+    for (const { headers, challenges = [] } of subject.cases ?? []) {
+      const { response } = await send(headers)
+      assert.deepEqual([...response._header.matchAll(/^www-authenticate: (.*)/gim)].map((match) => match[1]), challenges)
+    }
     return null
   },
   listen: () => subject.app.listen({ host: '127.0.0.1', port: 0 })

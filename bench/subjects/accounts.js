@@ -33,18 +33,25 @@ async function addRows (database, rows) {
   const { app, accounts, passport } = await createSite(database)
   app.post('/seed', { preHandler: passport.authenticate(accounts.defineWayIn('seed', (request) => request.body.id)) }, async () => '')
 
+  async function logIn (email) {
+    const { id } = await accounts.admin.create({ email })
+    const { headers } = await app.inject({ method: 'POST', url: '/seed', payload: { id } })
+    return { id, headers: { cookie: headers['set-cookie'].split(';')[0] } }
+  }
+  const revoked = await logIn('revoked@example.com')
+  await accounts.admin.delete(revoked.id)
+
   // The sessions in use are real logins, spread evenly among rows that only fill the tables.
   const cases = []
   for (let batch = 0; batch < BATCHES; batch++) {
     await fill(database, (rows - ACTIVE_SESSIONS) / BATCHES)
     while (cases.length < ACTIVE_SESSIONS * (batch + 1) / BATCHES) {
-      const { id, email } = await accounts.admin.create({ email: `user-${cases.length}@example.com` })
-      const { headers } = await app.inject({ method: 'POST', url: '/seed', payload: { id } })
-      cases.push({ headers: { cookie: headers['set-cookie'].split(';')[0] }, body: email })
+      const email = `user-${cases.length}@example.com`
+      cases.push({ headers: (await logIn(email)).headers, body: email })
     }
   }
   await app.close()
-  return cases
+  return { cases, refusals: { anonymous: {}, revoked: revoked.headers } }
 }
 
 async function fill (database, count) {

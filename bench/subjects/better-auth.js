@@ -20,13 +20,17 @@ export function prepare ({ location, cookieCache }) {
     await (await getMigrations(options)).runMigrations()
     const auth = betterAuth(options)
 
-    const cases = []
-    while (cases.length < ACTIVE_SESSIONS) {
-      const email = `user-${cases.length}@example.com`
+    async function signUp (email) {
       const { headers } = await auth.api.signUpEmail({ body: { email, password: 'a password', name: 'User' }, returnHeaders: true })
-      cases.push({ headers: { cookie: headers.getSetCookie().map((cookie) => cookie.split(';')[0]).join('; ') }, body: email })
+      return { headers: { cookie: headers.getSetCookie().map((cookie) => cookie.split(';')[0]).join('; ') }, body: email }
     }
-    return cases
+    const { headers: revoked } = await signUp('revoked@example.com')
+    await auth.api.signOut({ headers: fromNodeHeaders(revoked) })
+
+    const cases = []
+    while (cases.length < ACTIVE_SESSIONS) cases.push(await signUp(`user-${cases.length}@example.com`))
+    // The cookie cache answers without the database, so it is not expected to notice.
+    return { cases, refusals: { anonymous: {}, ...!cookieCache && { revoked } } }
   })
 }
 

@@ -9,6 +9,8 @@ import ours from '../../dist/index.js'
 const users = new Map(Array.from({ length: 100 }, (_, index) => [`token-${index}`, { id: `token-${index}` }]))
 const handler = async (request) => request.user?.id ?? 'guest'
 
+const challengesOf = (realms) => realms.map((realm) => `Bearer realm="${realm}", error="invalid_token"`)
+
 const scenarios = {
   bearer: { realms: ['a'] },
   third: { realms: ['a', 'b', 'c'] },
@@ -25,14 +27,16 @@ export async function build ({ name, scenario }) {
   const settings = scenarios[scenario]
   const app = Fastify()
   if (settings.hasSession) await app.register(secureSession, { key: Buffer.alloc(32, 1) })
-  const passport = name === 'by hand' ? undefined : new (name === '@fastify/passport' ? peer : ours).Authenticator()
+  const passport = ['by hand', 'empty hook'].includes(name) ? undefined : new (name === '@fastify/passport' ? peer : ours).Authenticator()
   return { app, inFlight: settings.inFlight, cases: await (settings.realms ? withTokens : withSession)(app, passport, name, settings) }
 }
 
 async function withTokens (app, passport, name, { realms, refuses, wait, hasSession }) {
   const find = (realm, token) => !refuses && realm === realms.at(-1) && users.get(token)
 
-  if (passport === undefined) {
+  if (name === 'empty hook') {
+    app.get('/', { preValidation (request, reply, done) { reply.code(401).send('Unauthorized') } }, handler)
+  } else if (passport === undefined) {
     app.decorateRequest('user', null)
     app.get('/', {
       async preValidation (request, reply) {
@@ -40,7 +44,7 @@ async function withTokens (app, passport, name, { realms, refuses, wait, hasSess
           const [scheme, token] = request.headers.authorization.split(' ')
           if (/^Bearer$/i.test(scheme) && (request.user = wait ? await wait(find(realm, token)) : find(realm, token))) return
         }
-        reply.code(401).header('www-authenticate', realms.map((realm) => `Bearer realm="${realm}", error="invalid_token"`)).send('Unauthorized')
+        reply.code(401).header('www-authenticate', challengesOf(realms)).send('Unauthorized')
       }
     }, handler)
   } else {
@@ -63,18 +67,21 @@ async function withTokens (app, passport, name, { realms, refuses, wait, hasSess
       app.get('/', { preValidation: passport.authenticate(realms, { session: false }) }, handler)
     }
   }
-  return [...users.keys()].map((token) => ({
-    headers: { authorization: `Bearer ${token}` }, ...refuses ? { status: 401, body: 'Unauthorized' } : { status: 200, body: token }
-  }))
+  const refusal = { status: 401, body: 'Unauthorized', challenges: name === 'empty hook' ? undefined : challengesOf(realms) }
+  return [...users.keys()].map((token) => ({ headers: { authorization: `Bearer ${token}` }, ...refuses ? refusal : { status: 200, body: token } }))
 }
 
 async function withSession (app, passport, _name, { isLoggedIn }) {
   const load = async (id) => users.get(id)
   if (passport === undefined) {
     app.decorateRequest('user', null)
-    app.addHook('preValidation', async (request) => {
+    app.addHook('preValidation', (request, reply, done) => {
       const id = request.session.get('passport')
-      if (id !== undefined) request.user = await load(id)
+      if (id === undefined) return done()
+      load(id).then((user) => {
+        request.user = user
+        done()
+      }, done)
     })
   } else {
     passport.registerUserDeserializer(load)

@@ -3,11 +3,12 @@ import { once } from 'node:events'
 import fastifyJwt from '@fastify/jwt'
 import fastifyPassport from '@fastify/passport'
 import express from 'express'
+import { createSigner } from 'fast-jwt'
 import Fastify from 'fastify'
 import expressPassport from 'passport'
 import { ExtractJwt, Strategy } from 'passport-jwt'
 import ours from '../../dist/index.js'
-import { jwtSigner, jwtStrategy } from '../../dist/jwt/index.js'
+import { jwtStrategy } from '../../dist/jwt/index.js'
 
 const key = 'a benchmark secret of at least thirty-two bytes'
 const claims = { issuer: 'bench', audience: 'bench' }
@@ -53,8 +54,17 @@ const apps = {
 }
 
 export function prepare () {
-  const sign = jwtSigner({ key, ...claims, expiresIn: 3600 })
-  return Array.from({ length: 10_000 }, (_, index) => ({ headers: { authorization: `Bearer ${sign({ sub: `user-${index}` })}` }, body: `user-${index}` }))
+  const bearer = (sub, changes) => ({ authorization: `Bearer ${createSigner({ key, iss: claims.issuer, aud: claims.audience, expiresIn: '1h', ...changes })({ sub })}` })
+  return {
+    cases: Array.from({ length: 10_000 }, (_, index) => ({ headers: bearer(`user-${index}`), body: `user-${index}` })),
+    refusals: {
+      anonymous: {},
+      'signed with another key': bearer('user-0', { key: key.toUpperCase() }),
+      'from another issuer': bearer('user-0', { iss: 'other' }),
+      'for another audience': bearer('user-0', { aud: 'other' }),
+      expired: bearer('user-0', { clockTimestamp: Date.now() - 7_200_000 })
+    }
+  }
 }
 
 export async function build ({ name }) {
