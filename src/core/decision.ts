@@ -99,6 +99,8 @@ export class Decider implements Postponable, ReplyListener {
       clearTimeout(timer)
       raw.off('close', onClose)
     }
+    // A raw reply may have come and gone while nobody listened.
+    this.replyBegan()
   }
 
   private wait (): Promise<Decision> {

@@ -60,3 +60,16 @@ for (const plugin of sessionPlugins) {
     })
   }
 }
+
+t.test('a raw reply that is over before the attempt\'s clock starts still ends the attempt', async (t) => {
+  const { app, passport } = await createApp(t, 'none')
+  const result = deferred()
+  app.get('/', async (request, reply) => {
+    const repliesRaw = scripted('raw', () => queueMicrotask(() => reply.raw.end('by hand')))
+    result.resolve(await passport.authenticateRequest(repliesRaw, request, reply, { timeout: 0 }))
+  })
+  const response = await fetch(await app.listen({ host: '127.0.0.1', port: 0 }))
+  t.equal(await response.text(), 'by hand')
+  await nextTurn()
+  t.match(await Promise.race([result.promise, nextTurn({})]), { outcome: 'handled' })
+})

@@ -14,7 +14,7 @@ export function isAdmin (account: AccountRow): boolean {
   return toAccount(account).roles.includes(ADMIN_ROLE)
 }
 
-export function checkAdmin (acting: Acting): void {
+function checkAdmin (acting: Acting): void {
   refuseImpersonator(acting)
   if (!isAdmin(acting.account)) throw new ForbiddenError()
 }
