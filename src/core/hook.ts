@@ -1,7 +1,7 @@
 // The front behind `authenticate()` and `authorize()`: a hook with Passport's side effects.
 import { STATUS_CODES } from 'node:http'
 import type { FastifyReply, FastifyRequest } from 'fastify'
-import { actAs } from './acting-authenticator.js'
+import { startActing } from './acting-authenticator.js'
 import type { Authenticator } from './authenticator.js'
 import { publish } from './diagnostics.js'
 import { overturn, runStrategies } from './engine.js'
@@ -34,6 +34,8 @@ export interface HookPlan extends Plan {
   readonly ignoresVeto?: boolean
 }
 
+const FINISHED = Promise.resolve()
+
 // `pass()` admits a guest, as passport-anonymous needs. An empty session only makes way for the next strategy.
 const stopsOnPass = (strategy: AnyStrategy): boolean => !(strategy instanceof SessionStrategy)
 
@@ -46,16 +48,22 @@ export function createHook (authenticator: Authenticator, strategies: Strategies
   const plan = planHook(authenticator, strategies, options, callback)
   return function authenticate (request, reply) {
     if (request.passport === undefined) return Promise.reject(new NotInitializedError())
+    const stopActing = startActing(authenticator, request)
     // Used as a route's handler, the hook passes on what its callback returned.
-    return actAs(authenticator, request, () => runHook(plan, request, reply)) as Promise<void>
+    const finished = runHook(plan, request, reply) as Promise<void>
+    return stopActing === undefined ? finished : finished.finally(stopActing)
   }
 }
 
-async function runHook (plan: HookPlan, request: FastifyRequest, reply: FastifyReply): Promise<unknown> {
-  const run = createRun(plan, request, reply)
-  const result = runStrategies(run)
-  const pending = carryOut(plan, run, result instanceof Promise ? await result : result)
-  return pending === undefined ? undefined : await pending
+// Not async, which would cost every request a promise and a frame.
+function runHook (plan: HookPlan, request: FastifyRequest, reply: FastifyReply): Promise<unknown> {
+  try {
+    const run = createRun(plan, request, reply)
+    const result = runStrategies(run)
+    return result instanceof Promise ? result.then(carryOut.bind(undefined, plan, run)) : carryOut(plan, run, result) ?? FINISHED
+  } catch (error) {
+    return Promise.reject(error)
+  }
 }
 
 /** Gives a result its side effects, and a promise if those must be waited for. A reply that has begun always must. */
