@@ -1,7 +1,7 @@
 // The front behind `authenticate()` and `authorize()`: a hook with Passport's side effects.
 import { STATUS_CODES } from 'node:http'
 import type { FastifyReply, FastifyRequest } from 'fastify'
-import { startActing } from './acting-authenticator.js'
+import { actAs } from './acting-authenticator.js'
 import type { Authenticator } from './authenticator.js'
 import { publish } from './diagnostics.js'
 import { overturn, runStrategies } from './engine.js'
@@ -48,10 +48,8 @@ export function createHook (authenticator: Authenticator, strategies: Strategies
   const plan = planHook(authenticator, strategies, options, callback)
   return function authenticate (request, reply) {
     if (request.passport === undefined) return Promise.reject(new NotInitializedError())
-    const stopActing = startActing(authenticator, request)
     // Used as a route's handler, the hook passes on what its callback returned.
-    const finished = runHook(plan, request, reply) as Promise<void>
-    return stopActing === undefined ? finished : finished.finally(stopActing)
+    return actAs(authenticator, request, () => runHook(plan, request, reply)) as Promise<void>
   }
 }
 

@@ -16,12 +16,13 @@ export type Policy<User = PassportUser> = (input: PolicyInput<User>) => boolean 
 
 /** Puts a success to the Authenticator's policies and then the plan's own, in order, under one time-out. */
 export function applyPolicies (run: Run, strategy: string, success: Success): Decision | Promise<Decision> {
-  const { authenticator: { policies: shared }, policies: own = shared } = run.plan
-  if (shared.length === 0 && own.length === 0) return success
+  const { authenticator, policies: own } = run.plan
+  const policies = own === undefined ? authenticator.policies : [...authenticator.policies, ...own]
+  if (policies.length === 0) return success
 
   const decider = new Decider(run, strategy)
   const input = { user: success.user as PassportUser, request: run.request, strategy, info: success.info }
-  askInTurn(own === shared ? shared : [...shared, ...own], input, success, decider)
+  askInTurn(policies, input, success, decider)
   return decider.decision()
 }
 

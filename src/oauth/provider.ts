@@ -1,6 +1,5 @@
 // What the flow needs to know of a provider. A preset is such a description, with the application's options merged in.
-import { InvalidOptionError } from '../core/errors.js'
-import { checkOptionNames } from '../core/options.js'
+import { checkOption, checkOptionNames } from '../core/options.js'
 import { isSecureUrl } from '../core/remote.js'
 import type { JwtClaims } from '../jwt/verifier.js'
 
@@ -105,9 +104,7 @@ export function defineProvider<Options extends ProviderOptions> (
   const authorizationParams = { ...preset.authorizationParams, ...options.authorizationParams }
   const endpoints = { ...preset.endpoints, ...options.endpoints }
 
-  const expect = (option: string, holds: boolean, description: string): void => {
-    if (!holds) throw new InvalidOptionError(option, `${description}, in ${factory}()`)
-  }
+  const expect = (option: string, holds: boolean, description: string): void => checkOption(option, holds, `${description}, in ${factory}()`)
   const isText = (value: unknown): boolean => typeof value === 'string' && value !== ''
   expect('clientId', isText(clientId), 'text that is not empty')
   expect('clientSecret', isText(clientSecret), 'text that is not empty')
