@@ -1,4 +1,5 @@
 import { refused } from './errors.js'
+import { noteMailbox } from './mailbox.js'
 import type { Json, Profile, ProfileFields, Provider } from './provider.js'
 
 // OpenID Connect's limit for a subject.
@@ -11,7 +12,7 @@ export function isAffirmative (flag: unknown): boolean {
   return flag === true || flag === 1 || (typeof flag === 'string' && /^(true|1)$/i.test(flag))
 }
 
-export function toProfile ({ name: provider, trustEmail }: Provider, fields: ProfileFields): Profile {
+export function toProfile (provider: Provider, fields: ProfileFields): Profile {
   // A larger number has been rounded by now, and could be another user's id.
   const id = Number.isSafeInteger(fields.id) ? String(fields.id) : fields.id
   if (typeof id !== 'string' || !SUBJECT.test(id)) {
@@ -20,17 +21,17 @@ export function toProfile ({ name: provider, trustEmail }: Provider, fields: Pro
 
   const [email, name, username, picture] = [fields.email, fields.name, fields.username, fields.picture]
     .map((value) => typeof value === 'string' ? value : '')
-  return {
-    provider,
+  return noteMailbox(provider, {
+    provider: provider.name,
     id,
     ...email && { email },
-    emailVerified: email !== '' && isAffirmative(fields.emailVerified ?? trustEmail),
+    emailVerified: email !== '' && isAffirmative(fields.emailVerified ?? provider.trustEmail),
     ...email && fields.emailIsRelay === true && { emailIsRelay: true },
     name: name || username || id,
     ...username && { username },
     ...picture && /^https?:\/\//i.test(picture) && { picture },
     raw: fields.raw ?? {}
-  }
+  })
 }
 
 export function fromStandardClaims (claims: Json): ProfileFields {

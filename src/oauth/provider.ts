@@ -96,6 +96,8 @@ export interface Provider extends AlwaysSet, PassedOn, NativeOptions {
   pkce?: boolean
   /** Whether the provider posts its callback as a form, as Apple does. */
   postsCallback?: boolean
+  /** @internal Set by `google()`, whatever its name and addresses. */
+  isGoogle?: boolean
   /** Makes the client secret for one request. `clientSecret` is then empty. */
   signClientSecret?: () => string
   /** Default a space. */

@@ -15,6 +15,7 @@ export function google (options: GoogleOptions): Provider {
     if ('hostedDomain' in options && !hostedDomain) throw new InvalidOptionError('hostedDomain', 'a domain, or left out')
     return {
       name: 'google',
+      isGoogle: true,
       issuer: 'https://accounts.google.com',
       endpoints: {
         authorization: 'https://accounts.google.com/o/oauth2/v2/auth',
