@@ -1,6 +1,6 @@
-// The three things that we read from Fastify's internals, since it has no public API for them.
+// The few things that we need of Fastify's internals, since it has no public API for them.
 // CI runs this on the oldest and the newest Fastify 5.
-import type { FastifyInstance, FastifyRequest } from 'fastify'
+import type { FastifyInstance, FastifyRequest, RouteOptions } from 'fastify'
 
 export const PHASES = ['onRequest', 'preParsing', 'preValidation', 'preHandler'] as const
 
@@ -14,6 +14,18 @@ function readInternal (scope: object, description: string): unknown {
 /** If Fastify stops keeping its hooks here, routes stay guarded, but a scope's guards and limiters are not found at start-up. */
 export function scopeHooks (scope: FastifyInstance): HooksByPhase {
   return readInternal(scope, 'fastify.hooks') ?? {}
+}
+
+/** Puts the hook ahead of those that other plugins have added. If Fastify's list is not found, it comes last. */
+export function addFirstOnRoute (scope: FastifyInstance, hook: (route: RouteOptions) => void): void {
+  const { onRoute }: { onRoute?: unknown } = Object(readInternal(scope, 'fastify.hooks'))
+  if (Array.isArray(onRoute)) onRoute.unshift(hook)
+  else scope.addHook('onRoute', hook)
+}
+
+/** Whether @fastify/rate-limit has counted the request. */
+export function wasCounted (request: FastifyRequest): boolean {
+  return readInternal(request, 'fastify.request.rateLimitRan') === true
 }
 
 /** Whether the request's route runs a hook of this name, which is all that survives Fastify's binding of it. `false` if it cannot tell. */

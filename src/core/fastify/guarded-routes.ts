@@ -4,11 +4,12 @@ import { checkStrategyNames } from '../engine/plan.js'
 import { guardPlans, type GuardPlan } from '../fronts/guard.js'
 import { sparesPublicRoutes } from '../fronts/protect.js'
 import { findLimiters } from '../fronts/rate-limit.js'
-import { PHASES, scopeHooks } from './fastify-internals.js'
 import { describeSecurity } from './openapi.js'
+import { hooksOf, watchRouteHooks } from './route-hooks.js'
 
 export function inspectGuardedRoutes (fastify: FastifyInstance): void {
   const routes: { scope: FastifyInstance, route: RouteOptions, collectLimiters: (() => void) | undefined }[] = []
+  watchRouteHooks(fastify)
   fastify.addHook('onRoute', function (route) {
     routes.push({ scope: this, route, collectLimiters: findLimiters(this, route) })
   })
@@ -24,8 +25,7 @@ export function inspectGuardedRoutes (fastify: FastifyInstance): void {
 }
 
 function guardsOf (scope: FastifyInstance, route: RouteOptions): GuardPlan[] {
-  return [scopeHooks(scope), route]
-    .flatMap((hooks) => PHASES.flatMap((phase) => hooks[phase] ?? []))
+  return hooksOf(scope, route)
     .filter((hook) => !(route.config?.public === true && sparesPublicRoutes.has(hook)))
     .flatMap((hook) => guardPlans.get(hook) ?? [])
 }

@@ -16,7 +16,7 @@ import { lackingScope, rulesOf } from './guard-rules.js'
 import type { Hook } from './hook.js'
 import type { FrontHost, FrontPlan, FrontRun } from './host.js'
 import { cameFromSession, completeLogin } from './login.js'
-import { countRequest, noteHookOf } from './rate-limit.js'
+import { countRequest, noteHookOf, watchForHiddenLimiter } from './rate-limit.js'
 import { rememberReturnTo } from './redirects.js'
 import { markAsGuest, setUser } from './request-user.js'
 
@@ -64,6 +64,7 @@ async function runGuard (plan: GuardPlan, request: FastifyRequest, reply: Fastif
   const admits = result.ok || (plan.guard.optional === true && result.outcome !== 'error' && result.outcome !== 'forbidden')
   const counting = !admits || request.is404 ? countRequest(request, reply) : undefined
   if (counting !== undefined) await counting
+  else if (admits) watchForHiddenLimiter(request, reply)
   if (!result.ok) return turnAway(plan, run, result)
 }
 

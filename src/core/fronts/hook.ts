@@ -18,7 +18,7 @@ import { toStrategyList, type AnyStrategy, type Strategies } from '../strategies
 import { leaveFailureFeedback, leaveSuccessFeedback } from './feedback.js'
 import type { FrontHost, FrontPlan, FrontRun } from './host.js'
 import { cameFromSession, completeLogin } from './login.js'
-import { countRequest, noteHookOf } from './rate-limit.js'
+import { countRequest, noteHookOf, watchForHiddenLimiter } from './rate-limit.js'
 import { forgetReturnTo, urlAfterLogin } from './redirects.js'
 import { setUser } from './request-user.js'
 
@@ -88,6 +88,7 @@ function countAndCarryOut (plan: HookPlan, run: FrontRun, result: AuthResult): P
   // A redirect after a success keeps the request from its limiter too, and would show a guess to be right.
   const redirects = result.ok && (plan.options.successRedirect ?? plan.options.successReturnToOrRedirect) !== undefined
   const counting = refuses || redirects ? countRequest(run.request, run.reply) : undefined
+  if (result.ok && !redirects) watchForHiddenLimiter(run.request, run.reply)
   return counting === undefined ? carryOut(plan, run, result) : counting.then(() => carryOut(plan, run, result))
 }
 

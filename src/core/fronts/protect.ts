@@ -2,6 +2,7 @@ import type { FastifyPluginAsync, onRequestHookHandler } from 'fastify'
 import fastifyPlugin from 'fastify-plugin'
 import { checkStrategyNames } from '../engine/plan.js'
 import { NotInitializedError } from '../errors.js'
+import { noteScopeHook } from '../fastify/route-hooks.js'
 import { warnOfUnreadRules } from '../mistakes.js'
 import type { Strategies } from '../strategies/strategy.js'
 import { createGuard, guardPlans } from './guard.js'
@@ -54,6 +55,7 @@ export function createProtectPlugin (authenticator: FrontHost, options: GuardOpt
     warnOfUnreadRules(registered, 'register()', 'Give that rule to passport.protect() itself.')
     if (!fastify.hasRequestDecorator('passport')) throw new NotInitializedError('here. Register it before passport.protect().')
     fastify.addHook('onRequest', hook)
+    noteScopeHook(fastify, hook)
     // Routes declared before the plugins had loaded are not inspected one by one.
     fastify.addHook('onReady', async () => checkStrategyNames(plan))
   }, { fastify: '5.x', name: 'fastify-passport-control-protect' })

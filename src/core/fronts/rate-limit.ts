@@ -1,7 +1,8 @@
 // @fastify/rate-limit adds its hook after a route's own, so a request that a guard refuses would never reach it.
 // The order stays, since a key may be made from the user. A front that is about to refuse calls the limiter itself.
 import type { FastifyInstance, FastifyReply, FastifyRequest, RouteOptions } from 'fastify'
-import { PHASES, scopeHooks } from '../fastify/fastify-internals.js'
+import { wasCounted } from '../fastify/fastify-internals.js'
+import { hooksOf } from '../fastify/route-hooks.js'
 import { hintOnce } from '../mistakes.js'
 import { warnAtStartUp } from '../warnings.js'
 
@@ -26,8 +27,7 @@ export function findLimiters (scope: LimitedScope, route: RouteOptions): (() => 
   return () => {
     // The plugin's hooks have no name or mark, but all are made by one function, and so have one source text.
     const source = String(rateLimit.call(scope))
-    const limitersIn = (hooks: unknown): Limiter[] => [hooks ?? []].flat().filter((hook): hook is Limiter => String(hook) === source)
-    for (const phase of PHASES) limiters.push(...limitersIn(scopeHooks(scope)[phase]), ...limitersIn(route[phase]))
+    limiters.push(...hooksOf(scope, route).filter((hook): hook is Limiter => String(hook) === source))
     if (config.rateLimit === undefined && limiters.length > 0) defaultLimiters.set(rateLimit, [rateLimit.call(scope)])
   }
 }
@@ -54,6 +54,28 @@ export function countRequest (request: FastifyRequest, reply: FastifyReply): Pro
   if (rateLimit === undefined) return undefined
   const limiters = request.is404 ? defaultLimiters.get(rateLimit) : (request.routeOptions.config as LimitedConfig)[kLimiters]
   return limiters === undefined ? undefined : callLimiters(limiters, request, reply)
+}
+
+/** The lists of limiters that are empty for good reason, or have been warned of. */
+const settled = new WeakSet<Limiter[]>()
+
+/** A limiter that was wrapped before Fastify got it shows only by counting a request that has been admitted. */
+export function watchForHiddenLimiter (request: FastifyRequest, reply: FastifyReply): void {
+  if ((request.server as LimitedScope | undefined)?.rateLimit === undefined) return
+  const limiters = (request.routeOptions.config as LimitedConfig | undefined)?.[kLimiters]
+  if (limiters?.length !== 0 || settled.has(limiters)) return
+  if (wasCounted(request)) {
+    settled.add(limiters)
+    return
+  }
+  reply.raw.once('finish', () => {
+    // A later hook may have refused this one before it reached the limiter.
+    if (reply.statusCode < 400) settled.add(limiters)
+    if (!wasCounted(request)) return
+    hintOnce(limiters, request, 'FPC_WARN_UNCOUNTED',
+      'This route\'s limiter is wrapped in another function and runs after its guard, so guesses are not counted. ' +
+      `Give the route config.rateLimit instead, or count every request first with ${COUNT_FIRST}.`)
+  })
 }
 
 async function callLimiters (limiters: readonly Limiter[], request: FastifyRequest, reply: FastifyReply): Promise<void> {
