@@ -2,6 +2,7 @@
 import type { Account } from '../accounts/index.js'
 import { InvalidPasskeyError, MissingPackageError } from './errors.js'
 import type { RelyingParty } from './options.js'
+import { ALGORITHMS, isUsableKey } from './public-key.js'
 import type { PasskeyRow } from './tables.js'
 
 /** Options or a credential, in WebAuthn's JSON form. `any`, so that it fits the DOM's types without our needing them. */
@@ -31,7 +32,6 @@ export interface WebAuthn {
 export const CEREMONY_SECONDS = 300
 /** 1,023 bytes. */
 export const CREDENTIAL_ID = /^[\w-]{1,1364}$/
-const ALGORITHMS = [-8, -7, -257]
 const TRANSPORTS = ['ble', 'cable', 'hybrid', 'internal', 'nfc', 'smart-card', 'usb']
 // Checking another format can fetch URLs that the client names.
 const FORMATS = ['none', 'packed']
@@ -72,6 +72,9 @@ export function createWebAuthn (party: RelyingParty): WebAuthn {
     const result = await library.verifyRegistrationResponse({ ...expected, response, supportedAlgorithmIDs: ALGORITHMS })
     if (!result.verified || !CREDENTIAL_ID.test(result.registrationInfo.credential.id)) return undefined
     const { credential: { id, publicKey, counter, transports }, credentialBackedUp, userVerified } = result.registrationInfo
+    if (!isUsableKey(library.decodeCredentialPublicKey(publicKey))) {
+      throw new InvalidPasskeyError('its public key must be a valid key: Ed25519, P-256, or RSA of 2,048 bits or more')
+    }
     return {
       challenge,
       columns: {
