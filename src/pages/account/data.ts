@@ -1,4 +1,5 @@
 // Gives a user their data, and deletes it.
+import { sharedWithPages } from '../../oauth/for-pages.js'
 import { proofField } from '../html/common-fields.js'
 import { form, paragraph } from '../html/parts.js'
 import type { Page } from '../page.js'
@@ -53,9 +54,12 @@ const deleteAccount: Page = {
     ]
   }),
   async submit (view) {
+    // If the provider's session stayed, the next click on its button would make a new account without a question.
+    const atProvider = await sharedWithPages(view.site.passport).findLogoutUrl?.(view.login?.account)
     const result = await view.call('deleteAccount', { password: view.values.password }).catch(ignoring('FPC_UNAUTHORIZED'))
     // As after a double click. Whoever logs in next must not be led to this page.
     if (result === undefined) return { redirectTo: view.urlOf('login') }
+    if (atProvider) return { redirectTo: atProvider }
     return { redirectTo: view.site.afterLogout, notice: view.t('delete.done') }
   }
 }

@@ -32,7 +32,10 @@ export async function findProviderSession (
   user: unknown
 ): Promise<{ provider: string, idToken: string | undefined } | undefined> {
   const login = findTie(context, user)?.login
-  const row = login && await findSessionRow(context.db, 'id', login.id)
+  const own = login && await findSessionRow(context.db, 'id', login.id)
+  // A logout from an impersonation ends its administrator's login too, unless they came with tokens.
+  const parentId = own?.mode === 'cookie' ? own.parent_id : null
+  const row = parentId === null ? own : await findSessionRow(context.db, 'id', parentId)
   if (!row?.upstream) return undefined
   const { upstream: provider, upstream_sealed: sealed, account_id: accountId } = row
   return { provider, idToken: sealed === null ? undefined : await readIfReadable(() => context.cipher.open(sealed, accountId)) }
