@@ -46,10 +46,18 @@ const namedFields = new WeakMap<Context, Set<string>>()
 
 export async function createAccount (context: Context, input: NewAccount, by?: Login): Promise<Account> {
   const source = await authorize(context, by)
+  if (typeof input !== 'object' || input === null || Array.isArray(input)) {
+    throw new InvalidInputError('account', 'an object')
+  }
   warnOfUnknownFields(context, input)
   const { emailVerified = true, userId, roles = [], status = 'normal' } = input
   if (typeof emailVerified !== 'boolean') throw new InvalidInputError('emailVerified', 'true or false')
+  // A larger number has been rounded by now, and could be another user's id.
+  if (typeof userId === 'number' && !Number.isSafeInteger(userId)) {
+    throw new InvalidInputError('userId', 'text or a safe integer')
+  }
   const email = (input.email ?? null) === null ? null : normalizeEmail(input.email)
+  const hash = await hashOf(context, input)
   const fields = {
     email,
     email_verified_at: email !== null && emailVerified ? Date.now() : null,
@@ -57,7 +65,9 @@ export async function createAccount (context: Context, input: NewAccount, by?: L
     roles: JSON.stringify(checkRoles(roles)),
     status: checkChoice('status', status, STATUSES),
     attributes: storeCreated(context, input.attributes),
-    password_hash: await hashOf(context, input)
+    // As in an import: nobody knows whether the owner of the address chose the other system's password.
+    contested: Number(email !== null && !emailVerified && hash !== null && input.passwordHash !== undefined),
+    password_hash: hash
   }
 
   const isTaken = async (): Promise<boolean> => email !== null && await findAccount(context.db, 'email', email) !== undefined
@@ -80,7 +90,9 @@ function warnOfUnknownFields (context: Context, input: NewAccount): void {
 }
 
 async function hashOf (context: Context, { password, passwordHash }: NewAccount): Promise<string | null> {
-  if (password === undefined) return passwordHash === undefined ? null : importHash(context.settings.passwords.verifiers, passwordHash)
+  if (password === undefined) {
+    return passwordHash === undefined ? null : importHash(context.settings.passwords, passwordHash)
+  }
   if (passwordHash !== undefined) throw new InvalidInputError('passwordHash', 'left out when "password" is given')
   return hashNewPassword(context, checkNewPassword(context, password))
 }

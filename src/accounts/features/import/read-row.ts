@@ -12,7 +12,6 @@ import { storeCreated } from '../attributes/new-accounts.js'
 import type { TotpKey } from '../mfa/codes.js'
 import { importTotpKey } from '../mfa/import-key.js'
 import { importHash } from '../passwords/foreign/import-hash.js'
-import { readArgon2 } from '../passwords/hash-formats.js'
 import type { ImportRow } from './api.js'
 import { isEmpty, readConfirmation, readId, readJson, readList, readTime } from './values.js'
 
@@ -70,12 +69,7 @@ function readIdentities (given: unknown): Identity[] {
 }
 
 function readHash ({ settings }: Context, given: unknown, format: unknown): string | null {
-  const hash = importHash(settings.passwords.verifiers, trimmed(given), unlessEmpty(format, trimmed))
-  const { memoryCost = 0, timeCost = 0 } = readArgon2(hash ?? '') ?? {}
-  if (memoryCost > 2 ** 18 || memoryCost * timeCost > 2 ** 21) {
-    throw new InvalidInputError('passwordHash', 'an argon2 hash with m up to 262,144, and m × t up to 2,097,152')
-  }
-  return hash
+  return importHash(settings.passwords, trimmed(given), unlessEmpty(format, trimmed))
 }
 
 function readAttributes (context: Context, given: unknown): string | null {

@@ -6,7 +6,7 @@ import { withRetryAfter } from '../../kernel/errors.js'
 import type { Hasher } from '../../kernel/provided.js'
 import { BusyError } from './errors.js'
 import { isForeign, matchesDerived, readForeign, sha256Hex, type ForeignHash } from './foreign/stored.js'
-import { isBcrypt, readArgon2 } from './hash-formats.js'
+import { isBcrypt, isTooCostly, readArgon2 } from './hash-formats.js'
 import type { PasswordSettings } from './options.js'
 
 // Only imported hashes need it.
@@ -17,6 +17,8 @@ const BCRYPT_READS_BYTES = 72
 
 export function createHasher ({ memoryCost, timeCost, concurrency, queueLength, verifiers }: PasswordSettings): Hasher {
   const inTurn = createQueue(concurrency, queueLength)
+  const inSlowLane = createQueue(1, queueLength)
+  const isSlow = (stored: string): boolean => isTooCostly(stored, { memoryCost, timeCost })
   const hash = (password: string): Promise<string> => argon2.hash(password, { memoryCost, timeCost, parallelism: 1 })
 
   function matches (stored: string | null | undefined, spelling: string): Promise<boolean> {
@@ -33,13 +35,19 @@ export function createHasher ({ memoryCost, timeCost, concurrency, queueLength, 
     return await verifiers[foreign.format]!(foreign.hash, spelling) === true
   }
 
+  // Stored hashes that would be refused today are checked one at a time, and never take the only place of the others.
+  function inTurnFor (stored: string | null | undefined, check: () => Promise<boolean>): Promise<boolean> {
+    if (!stored || !isSlow(stored)) return inTurn(check)
+    return inSlowLane(concurrency === 1 ? check : () => inTurn(check))
+  }
+
   return {
     hash: (password) => inTurn(() => hash(password.normalize('NFC'))),
     hashCode: (code, salt) => inTurn(async () => {
       const raw = await argon2.hashRaw(code, { ...CODE_COST, salt: Buffer.from(salt) })
       return raw.toString('base64url')
     }),
-    verify: (stored, password) => inTurn(async () => {
+    verify: (stored, password) => inTurnFor(stored, async () => {
       for (const spelling of spellingsOf(password)) {
         if (await matches(stored, spelling)) return true
       }
@@ -50,7 +58,7 @@ export function createHasher ({ memoryCost, timeCost, concurrency, queueLength, 
       // PBKDF2 and scrypt take no notice of a NUL at the end.
       if (isForeign(stored)) return !password.includes('\0')
       const found = readArgon2(stored)
-      return !found?.isCurrentVariant || found.memoryCost < memoryCost || found.timeCost < timeCost
+      return !found?.isCurrentVariant || found.memoryCost < memoryCost || found.timeCost < timeCost || isSlow(stored)
     }
   }
 }

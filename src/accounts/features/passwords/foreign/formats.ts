@@ -1,5 +1,5 @@
 // Reads each system's way of writing a hash. A reader gives `undefined` for what is not in its format.
-import { isBcrypt, readArgon2 } from '../hash-formats.js'
+import { ARGON2_BOUNDS, isBcrypt, readArgon2 } from '../hash-formats.js'
 import type { ForeignHash } from './stored.js'
 
 /** Text is a bcrypt or an argon2 hash, and `null` an account that has no password. */
@@ -111,7 +111,7 @@ const named = (read: Format['read'], expected: string): Format => ({ read, expec
 
 export const FORMATS = new Map(Object.entries({
   bcrypt: described(readBcrypt, 'a bcrypt hash of cost 16 or less ($2a$, $2b$ or $2y$)'),
-  argon2: described(readPhc, 'an argon2 hash with m below 1,000,000'),
+  argon2: described(readPhc, ARGON2_BOUNDS),
   django: described(readDjango, 'one of Django\'s pbkdf2, argon2, bcrypt or scrypt hashes'),
   aspnet: described(readAspNet, 'a hash of ASP.NET Identity, version 2 or 3, in base64'),
   firebase: described(readFirebase, 'an object of hash, salt, signerKey, saltSeparator, rounds and memCost'),

@@ -1,5 +1,7 @@
 import { InvalidInputError } from '../../../kernel/errors.js'
 import { checkChoice, checkText } from '../../../kernel/inputs/fields.js'
+import { ARGON2_BOUNDS, isTooCostly } from '../hash-formats.js'
+import type { PasswordSettings } from '../options.js'
 import { FORMATS, type ReadHash } from './formats.js'
 import { findFault, writeForeign, type Verifier } from './stored.js'
 
@@ -7,8 +9,11 @@ const SHORTEST_OWN_HASH = 16
 const LONGEST_HASH = 4096
 
 /** Gives what the account's column holds for another system's hash. `null` if that marks an account with no password. */
-export function importHash (verifiers: Readonly<Record<string, Verifier>>, given: unknown, format?: unknown): string | null {
-  const read = format === undefined ? readSelfDescribing(given) : readNamed(verifiers, given, format)
+export function importHash (settings: PasswordSettings, given: unknown, format?: unknown): string | null {
+  const read = format === undefined ? readSelfDescribing(given) : readNamed(settings.verifiers, given, format)
+  if (typeof read === 'string' && isTooCostly(read, settings)) {
+    throw new InvalidInputError('passwordHash', ARGON2_BOUNDS)
+  }
   if (read === null || typeof read === 'string') return read
   const stored = writeForeign(read)
   const fault = stored.length > LONGEST_HASH ? `at most ${LONGEST_HASH} characters` : findFault(read)
@@ -21,7 +26,7 @@ function readSelfDescribing (given: unknown): ReadHash {
     const found = isSelfDescribing ? read(given) : undefined
     if (found !== undefined) return found
   }
-  throw new InvalidInputError('passwordHash', 'a bcrypt hash of cost 16 or less, an argon2 hash with m below 1,000,000, or one of ' +
+  throw new InvalidInputError('passwordHash', `a bcrypt hash of cost 16 or less, ${ARGON2_BOUNDS}, or one of ` +
     'Django, ASP.NET Identity, Firebase or Keycloak. For any other, give admin.import() its "passwordFormat"')
 }
 
