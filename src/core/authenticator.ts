@@ -137,7 +137,8 @@ export class Authenticator {
     options?: AuthenticateOptions
   ): Promise<AuthResult<User>> {
     try {
-      const plan = { authenticator: this, strategies: toStrategyList(strategies), options: options ?? {} }
+      const logsIn = options?.session === true && !options.assignProperty
+      const plan = { authenticator: this, strategies: toStrategyList(strategies), options: options ?? {}, logsIn }
       return authenticateRequest(plan, request, reply) as Promise<AuthResult<User>>
     } catch (mistake) {
       return Promise.reject(mistake)

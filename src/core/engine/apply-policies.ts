@@ -1,4 +1,5 @@
 import type { PassportUser } from 'fastify'
+import { onReplyBegin } from '../fastify/reply-state.js'
 import { Decider, type Decision, type Success } from './decision.js'
 import type { PolicyInput, Policy } from './policies.js'
 import type { Run } from './run.js'
@@ -13,6 +14,27 @@ export function applyPolicies (run: Run, strategy: string, success: Success): De
   const input = { user: success.user as PassportUser, request: run.request, strategy, info: success.info }
   askInTurn(policies, input, success, decider)
   return decider.decision()
+}
+
+export interface EarlyQuestion {
+  info: unknown
+  /** Default: the name of the running strategy. */
+  strategy?: string
+  /** They will be asked again before anyone is admitted. So one that cannot answer yet, and throws, stops nothing. */
+  isAskedAgain?: boolean
+}
+
+/**
+ * For a strategy that must hear the policies before it spends a credential. The engine then does not ask again.
+ * With `false` the attempt has been decided, and the strategy must do no more.
+ */
+export async function askPoliciesEarly (run: Run, user: unknown, { info, strategy, isAskedAgain }: EarlyQuestion): Promise<boolean> {
+  const decider = run.decider as Decider
+  if (decider.hasDecided) return false
+  const verdict = await applyPolicies(run, strategy ?? decider.name, { outcome: 'authenticated', user, info })
+  onReplyBegin(run.reply, decider)
+  if (verdict.outcome !== 'authenticated' && !(verdict.outcome === 'error' && isAskedAgain)) decider.decide(verdict)
+  return (run.hasAskedPolicies = !decider.hasDecided)
 }
 
 function askInTurn (policies: readonly Policy[], input: PolicyInput, success: Success, decider: Decider): void {

@@ -20,7 +20,7 @@ interface Direct {
 
 /** Runs one strategy to its first decision. Call `endAttempt` once that has come. */
 export function attempt (run: Run, strategy: AnyStrategy, name: string): Decision | Promise<Decision> {
-  const decider = new Decider(run, name)
+  const decider = run.decider = new Decider(run, name)
   if ((strategy as Direct)[kDecideDirectly]?.(decider) === true) return decider.decision()
 
   run.restoreRequest = prepareRequest(run, strategy)

@@ -27,7 +27,7 @@ const HANDLED: Decision = { outcome: 'handled' }
  */
 export class Decider implements Postponable, ReplyListener {
   declare readonly run: Run
-  declare private readonly name: string
+  declare readonly name: string
   declare private first: Decision | undefined
   declare private deliver: ((decision: Decision) => void) | undefined
   declare private stopClock: (() => void) | undefined
@@ -75,6 +75,10 @@ export class Decider implements Postponable, ReplyListener {
       const errorType = errorTypeOf(decision.error)
       this.run.request.log.warn({ strategy: this.name, errorType }, 'Ignored an error that came after the decision')
     }
+  }
+
+  get hasDecided (): boolean {
+    return this.first !== undefined
   }
 
   /** Call this once the work has begun. A decision made by then costs no promise and no timer. */

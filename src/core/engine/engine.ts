@@ -36,7 +36,8 @@ export function overturn (run: Run, error: unknown): Errored {
 /** Puts a success to the policies. Any other decision goes on as it is. */
 function checkPolicies (run: Run, index: number, name: string, claim: Decision): Eventually<AuthResult> {
   endAttempt(run)
-  const decision = claim.outcome === 'authenticated' ? applyPolicies(run, name, claim) : claim
+  const decision = claim.outcome === 'authenticated' && !run.hasAskedPolicies ? applyPolicies(run, name, claim) : claim
+  run.hasAskedPolicies = false
   return decision instanceof Promise ? decision.then(proceed.bind(undefined, run, index, name)) : proceed(run, index, name, decision)
 }
 

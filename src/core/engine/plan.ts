@@ -11,6 +11,8 @@ export interface Plan {
   readonly options: AuthenticateOptions
   /** Whether a strategy's `pass()` ends the chain. By default the next strategy is tried. */
   readonly stopsOnPass?: (strategy: AnyStrategy) => boolean
+  /** Whether the front stores the login after a success, if the request has a session. */
+  readonly logsIn?: boolean
   /** Applied after the Authenticator's own. */
   readonly policies?: readonly Policy[]
 }

@@ -20,6 +20,10 @@ export interface Run<RunPlan extends Plan = Plan> {
   readonly stored: unknown
   /** The strategy now running, or the last one that ran. */
   strategy: AnyStrategy | undefined
+  /** The running attempt's `Decider`. It has no type here, since that would be a circle of imports. */
+  decider: unknown
+  /** Whether the running strategy has put its user to the policies itself. */
+  hasAskedPolicies: boolean
   /** Ends the running strategy's use of the Express members on the request. */
   restoreRequest: (() => void) | undefined
   published: boolean
@@ -43,6 +47,8 @@ export function createRun<RunPlan extends Plan> (
     earlierBegins: isReplyTaken(reply) ? undefined : replyBegins(reply),
     stored,
     strategy: undefined,
+    decider: undefined,
+    hasAskedPolicies: false,
     restoreRequest: undefined,
     published: false
   }

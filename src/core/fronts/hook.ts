@@ -51,7 +51,9 @@ export function planHook (
   callback?: HookCallback<any>
 ): HookPlan {
   checkTimeout(options.timeout)
-  return { authenticator, strategies: toStrategyList(strategies), options, stopsOnPass, isList: Array.isArray(strategies), callback }
+  const logsIn = callback === undefined && !options.assignProperty && Boolean(options.session ?? true)
+  const isList = Array.isArray(strategies)
+  return { authenticator, strategies: toStrategyList(strategies), options, stopsOnPass, logsIn, isList, callback }
 }
 
 export function createHook (
