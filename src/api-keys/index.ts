@@ -32,9 +32,6 @@ export function apiKeys (options: ApiKeyOptions) {
         on: {
           async 'password-reset' (db, { id }) {
             if (settings.revokeOnReset) await db.deleteFrom('api_keys').where('account_id', '=', id).execute()
-          },
-          async 'second-factors-reset' (db, { id }) {
-            await db.updateTable('api_keys').set({ has_second_factor: 0 }).where('account_id', '=', id).execute()
           }
         },
         pages: createPages(tools, settings)

@@ -1,6 +1,6 @@
 // Makes, lists and revokes keys.
 import { randomUUID } from 'node:crypto'
-import { refusals, type Account, type FeatureTools } from '../accounts/index.js'
+import { refusals, type Account, type FeatureTools, type Login } from '../accounts/index.js'
 import type { OrganizationMethods } from '../organizations/index.js'
 import { TooManyKeysError } from './errors.js'
 import { hashKey, isKey, makeKey } from './key-format.js'
@@ -56,9 +56,10 @@ export function createManagement (tools: FeatureTools<Tables>, settings: Setting
     }
   }
 
-  async function insert (db: Db, accountId: string, columns: Columns, hasSecondFactor: boolean): Promise<ApiKey & { key: string }> {
+  async function insert (db: Db, accountId: string, columns: Columns, by: Login | 'application'): Promise<ApiKey & { key: string }> {
     if ((await listLiveRows(db, accountId)).length >= MOST_KEYS) throw new TooManyKeysError(MOST_KEYS)
     const { key, start } = makeKey(settings.prefix)
+    const { proof, hasSecondFactor } = await tools.proofForKey(db, by)
     const row: KeyRow = {
       ...columns,
       id: randomUUID(),
@@ -66,6 +67,7 @@ export function createManagement (tools: FeatureTools<Tables>, settings: Setting
       hash: hashKey(key),
       start,
       has_second_factor: Number(hasSecondFactor),
+      proof,
       created_at: Date.now(),
       last_used_at: null
     }
@@ -79,16 +81,16 @@ export function createManagement (tools: FeatureTools<Tables>, settings: Setting
   return {
     async create (login, input) {
       const columns = await readInput(login.account, input)
-      const proof = await tools.proveIdentity(login, input)
+      const proof = await tools.proveIdentity(login, input, { changesWaysIn: false })
       await tools.limits.spend('creations', proof.account.id)
-      return tools.changeWaysIn(proof, (db, { id }) => insert(db, id, columns, login.secondFactorAt !== null))
+      return tools.changeWaysIn(proof, (db, { id }) => insert(db, id, columns, login))
     },
 
     async createFor (accountId, input) {
       const account = await tools.findAccount({ id: accountId })
       if (account === null) throw refusals.notFound('account')
       const columns = await readInput(account, input)
-      return tools.changeWaysIn({ byApplication: accountId }, (db) => insert(db, accountId, columns, false))
+      return tools.changeWaysIn({ byApplication: accountId }, (db) => insert(db, accountId, columns, 'application'))
     },
 
     list: async (accountId) => (await listLiveRows(tools.db, accountId)).map(toApiKey),

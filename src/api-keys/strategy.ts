@@ -16,7 +16,7 @@ const LONGEST_UNNOTED_MS = 5 * 60_000
 
 export function createStrategy (tools: FeatureTools<Tables>, settings: Settings): Strategy {
   const find = tools.prepareLookup('api_keys', 'hash',
-    ['id', 'scopes', 'limit_points', 'limit_duration', 'organization_id', 'has_second_factor', 'expires_at', 'last_used_at'])
+    ['id', 'scopes', 'limit_points', 'limit_duration', 'organization_id', 'has_second_factor', 'proof', 'expires_at', 'last_used_at'])
 
   // Only this column is written, so a revocation that came meanwhile stays.
   async function noteUse (id: string): Promise<void> {
@@ -36,12 +36,15 @@ export function createStrategy (tools: FeatureTools<Tables>, settings: Settings)
       return null
     }
 
+    const access = { organizationId, hasSecondFactor: row.has_second_factor === 1, proof: row.proof }
+    if (await tools.lacksRequiredFactor(account, access)) return null
+
     await tools.limits.spend('requests', id)
     if (row.limit_points !== null) await tools.limits.spend('requests', id, { points: row.limit_points, duration: row.limit_duration! })
     if (Date.now() - (row.last_used_at ?? 0) > LONGEST_UNNOTED_MS) await noteUse(id)
     const held = settings.scopesOf(account)
     const info: ApiKeyInfo = { keyId: id, scopes: row.scopes.split(' ').filter((scope) => held.includes(scope)), organizationId }
-    return accept(tools.admitByKey(account, { organizationId, hasSecondFactor: row.has_second_factor === 1 }), info)
+    return accept(tools.admitByKey(account, access), info)
   }
 
   return defineStrategy<Account>('api-key', (request, actions) => {

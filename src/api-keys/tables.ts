@@ -12,8 +12,10 @@ export interface KeyRow {
   limit_points: number | null
   limit_duration: number | null
   organization_id: string | null
-  /** 1 if its owner gave a second factor to make it, and still has one. */
+  /** 1 if its owner gave a second factor to make it. */
   has_second_factor: number
+  /** Which credentials it came from. Only the kernel reads this. */
+  proof: string
   created_at: number
   expires_at: number | null
   last_used_at: number | null
@@ -29,7 +31,8 @@ export const tables: Record<keyof Tables, TableDeclaration> = {
   api_keys: {
     holds: 'credentials',
     exported: ['id', 'name', 'start', 'scopes', 'organization_id', 'created_at', 'expires_at', 'last_used_at'],
-    expiresAt: 'expires_at'
+    expiresAt: 'expires_at',
+    proof: 'proof'
   }
 }
 
@@ -53,6 +56,17 @@ export const migrations: Migration[] = [
     for (const column of ['account_id', 'expires_at']) {
       await schema.createIndex(`${prefix}api_keys_${column}`).on('api_keys').column(column).execute()
     }
+  },
+
+  // A key without a second factor may be the application's own, and so goes on working where one is required.
+  // The default is also for the keys that a node of the earlier release makes.
+  async ({ db }) => {
+    const unknownFactor = { kind: 'unknown', counts: 'second', at: 0 }
+    const ofApplication = { kind: 'application', counts: 'waiver', at: 0 }
+    await db.schema.alterTable('api_keys')
+      .addColumn('proof', 'text', (column) => column.notNull().defaultTo(JSON.stringify([unknownFactor, ofApplication])))
+      .execute()
+    await db.updateTable('api_keys').set({ proof: JSON.stringify([unknownFactor]) }).where('has_second_factor', '=', 1).execute()
   }
 ]
 

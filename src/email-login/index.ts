@@ -48,7 +48,7 @@ export function emailLogin (options: EmailLoginOptions = {}) {
         routes: createRoutes(methods),
         waysIn: { 'email-login': createWayIn(tools, settings) },
         listWaysIn: async (_db, { email }) => email === null ? [] : [{ type: 'credential', name: 'email-login', usesMailbox: true }],
-        on: { 'password-reset': dropAttempts, secured: dropAttempts, deleted: dropAttempts },
+        on: { 'address-changed': dropAttempts, 'password-reset': dropAttempts, secured: dropAttempts, deleted: dropAttempts },
         pages: createPages(methods, tools, settings)
       }
     }

@@ -117,13 +117,15 @@ export function createPages (methods: EmailLoginMethods, tools: FeatureTools<Tab
       const { t } = view
       const link = await inspect(view)
       if (link === null) return deadLink(view)
-      const isOwn = findAwaited(view)?.email === link.email
+      const awaited = findAwaited(view)
+      const isOwn = awaited?.email === link.email
+      const action = view.urlOf('emailLoginLink', { ...view.query, returnTo: view.returnTo ?? (isOwn ? awaited.returnTo : undefined) })
       return {
         title: t('login.title'),
         content: [
           html`<p>${t('email-login.as', link)}</p>`,
           !isOwn && html`<p>${t('email-login.other-browser')}</p>`,
-          ui.form(view, { button: t('login.button') }, !isOwn && codeField(view))
+          ui.form(view, { button: t('login.button'), action }, !isOwn && codeField(view))
         ]
       }
     },

@@ -42,10 +42,10 @@ export function createWayIn (tools: FeatureTools<Tables>, { signUp }: Settings) 
     return {
       accountId,
       provesMailbox: true,
-      async verify (locked, account) {
-        if (account.email !== email) return false
+      verify: async (_locked, account) => account.email === email,
+      async spend (locked, account) {
         const spent = await locked.deleteFrom('email_logins').where('attempt_hash', '=', row.attempt_hash).executeTakeFirst()
-        return spent.numDeletedRows > 0n
+        return spent.numDeletedRows > 0n && account.email === email
       }
     }
   }

@@ -52,7 +52,8 @@ export interface Backend {
   loginStrategiesOf: (passport: Authenticator) => readonly string[] | undefined
   /** `true` for the first caller alone. */
   claimState: (state: string, expiresAt: number) => Promise<boolean>
-  signIn: (identity: Identity, run: Run, rules: SignInRules) => Promise<Found>
+  /** It asks the run's policies itself, and gives them `info`. */
+  signIn: (identity: Identity, run: Run, rules: SignInRules, info: object) => Promise<Found>
   /** Takes fresh proof of identity, and gives the ticket that `link` needs. */
   issueLinkTicket: (user: unknown, provider: string, password: unknown) => Promise<string>
   link: (identity: Identity, run: Run, ticket: string) => Promise<Found>

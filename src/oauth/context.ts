@@ -19,7 +19,7 @@ import { sessionVault, storeVault, type Vault } from './tokens/vault.js'
 /** Where users and their tokens come from: the application's `verify`, or /accounts. */
 interface UserSource {
   claimState: Backend['claimState']
-  findUser: (identity: Identity, run: Run, pending: PendingLogin) => Promise<Found>
+  findUser: (identity: Identity, run: Run, pending: PendingLogin, info: object) => Promise<Found>
   /** `undefined` if no tokens are kept. */
   vaultOf: (user: unknown, provider: string, request: FastifyRequest | undefined) => Vault | undefined
 }
@@ -128,8 +128,8 @@ function accountUsers (backend: Backend, options: OAuthLoginOptions): UserSource
   const { tokensWhileImpersonating = true } = options
   return {
     claimState: backend.claimState,
-    findUser: (identity, run, { linkTicket, remember }) => linkTicket === undefined
-      ? backend.signIn(identity, run, { ...rulesFor(options, identity.profile.provider), remember: remember === true })
+    findUser: (identity, run, { linkTicket, remember }, info) => linkTicket === undefined
+      ? backend.signIn(identity, run, { ...rulesFor(options, identity.profile.provider), remember: remember === true }, info)
       : backend.link(identity, run, linkTicket),
     vaultOf (user, provider, request) {
       // A request's user with no login may be a copy of an impersonated one.

@@ -28,6 +28,12 @@ export async function findStanding (db: Db, id: unknown, accountId: unknown): Pr
     .selectAll('organizations').select('role').where('organization_id', '=', id).where('account_id', '=', accountId).executeTakeFirst()
 }
 
+export async function isInStrictOrganization (db: Db, accountId: string): Promise<boolean> {
+  const found = await db.selectFrom('memberships').innerJoin('organizations', 'organizations.id', 'memberships.organization_id')
+    .select('role').where('account_id', '=', accountId).where('requires_second_factor', '=', 1).limit(1).executeTakeFirst()
+  return found !== undefined
+}
+
 export async function lockOrganization (db: Db, id: unknown): Promise<OrganizationRow | undefined> {
   return isId(id) ? db.selectFrom('organizations').selectAll().where('id', '=', id).forNoKeyUpdate().executeTakeFirst() : undefined
 }
@@ -57,7 +63,7 @@ export function createAccess (tools: FeatureTools<Tables>, settings: Settings): 
     const standing = await findStanding(db, id, actor?.account?.id)
     if (standing === undefined) throw noOrganization()
     if (need === 'nothing') return standing
-    if (standing.requires_second_factor === 1 && actor.secondFactorAt === null) throw refusals.secondFactorRequired()
+    if (standing.requires_second_factor === 1 && !tools.hasTwoFactors(actor)) throw refusals.secondFactorRequired()
     if (need !== 'membership' && !settings.roles.permissionsOf(standing.role).includes(need)) throw refusals.forbidden()
     return standing
   }

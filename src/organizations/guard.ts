@@ -48,7 +48,7 @@ export function createGuard (access: Access, options: OrganizationGuardOptions =
     const standing = (key?.organizationId ?? id) === id ? await findStanding(access.tools.db, id, account.id) : undefined
     if (standing === undefined) throw noOrganization()
 
-    if (standing.requires_second_factor === 1 && !(login === undefined ? key.hasSecondFactor : login.secondFactorAt !== null)) {
+    if (standing.requires_second_factor === 1 && !access.tools.hasTwoFactors(admitted)) {
       if (login === undefined) throw Object.assign(refusals.secondFactorRequired(), { message: KEY_NEEDS_FACTOR })
       if (stepUpRedirect === undefined || login.mode !== 'cookie') throw refusals.secondFactorRequired()
       rememberReturnTo(request.passport, request)

@@ -1,7 +1,7 @@
 import { defineFeature, type FeatureTools } from '../accounts/index.js'
 import { fillIn } from '../shared/texts.js'
 import { mails } from '../texts/en/mails.js'
-import { createAccess } from './access.js'
+import { createAccess, isInStrictOrganization } from './access.js'
 import { createGuard } from './guard.js'
 import { createInvitations } from './invitations.js'
 import { createManagement } from './manage.js'
@@ -74,6 +74,7 @@ export function organizations (options: OrganizationOptions = {}) {
         methods,
         routes: createRoutes(methods),
         on: { 'password-reset': (db, { id }) => db.deleteFrom('invitations').where('account_id', '=', id).execute() },
+        requiresSecondFactor: (db, { id }) => isInStrictOrganization(db, id),
         beforeDeletion: (db, { id }) => refuseLastOwnersDeletion(db, id),
         pages: createPages(methods, settings.roles)
       }

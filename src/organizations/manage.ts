@@ -49,7 +49,7 @@ export function createManagement (access: Access): Pick<OrganizationMethods, 'cr
       if (changes.requires_second_factor !== before.requires_second_factor) {
         if (before.role !== OWNER) throw refusals.forbidden()
         // Or the owner would be shut out of their own settings.
-        if (actor !== 'application' && actor.secondFactorAt === null) throw refusals.secondFactorRequired()
+        if (actor !== 'application' && !tools.hasTwoFactors(actor)) throw refusals.secondFactorRequired()
       }
       await db.updateTable('organizations').set(changes).where('id', '=', id).execute()
       const details = { organizationId: id, name: changes.name, requireSecondFactor: changes.requires_second_factor === 1 }

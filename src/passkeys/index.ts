@@ -1,5 +1,5 @@
 import { defineFeature, type FeatureTools, type WayInSummary } from '../accounts/index.js'
-import { createLogin } from './login.js'
+import { createLogin, trustVerification } from './login.js'
 import { createManagement } from './manage.js'
 import type { Passkey, PasskeyList, PasskeyMethods } from './methods.js'
 import { checkOptions, findRelyingParty, type PasskeyOptions } from './options.js'
@@ -36,6 +36,7 @@ export function passkeys (options: PasskeyOptions = {}) {
         routes: createRoutes(methods),
         waysIn: { passkey: wayIn },
         secondFactors: [secondFactor],
+        afterTwoFactors: trustVerification,
         async listWaysIn (db, { id }) {
           const waysIn = (await listRows(db, id)).map((row): WayInSummary => ({
             type: 'credential',

@@ -1,6 +1,6 @@
 // A passkey as a way in, and as a second factor. Each has challenges of its own kind, which fit nothing else.
 import { randomBytes } from 'node:crypto'
-import type { FeatureTools, Identification, SecondFactor } from '../accounts/index.js'
+import type { Account, FeatureTools, Identification, SecondFactor, ShownCredential } from '../accounts/index.js'
 import { UnknownPasskeyError } from './errors.js'
 import type { PasskeyMethods } from './methods.js'
 import { listRows, type Db, type PasskeyRow, type Tables } from './tables.js'
@@ -18,12 +18,26 @@ interface PasskeyLogin extends Pick<PasskeyMethods, 'beginLogin' | 'beginAnswer'
 
 const hasId = (credential: WebAuthnJson): boolean => typeof credential?.id === 'string' && CREDENTIAL_ID.test(credential.id)
 
-/** `false` if the passkey has been removed meanwhile, or its counter shows a copy. Synced passkeys always count 0. */
-async function noteUse (db: Db, { id }: PasskeyRow, { counter, isSynced, isUserVerified }: Assertion): Promise<boolean> {
-  const changes = { counter, is_synced: Number(isSynced), last_used_at: Date.now(), ...isUserVerified && { verifies_user: 1 } }
-  const { numUpdatedRows } = await db.updateTable('passkeys').set(changes)
+/** Synced passkeys always count 0. Any other counter that has not risen shows a copy. */
+const hasRisen = (row: PasskeyRow, { counter }: Assertion): boolean => counter > row.counter || counter + row.counter === 0
+
+/** Whoever finds a key that only takes a touch can give it a PIN. So that counts only once it has been vouched for. */
+const isVerified = (row: PasskeyRow, assertion: Assertion | undefined): boolean =>
+  row.verifies_user === 1 && assertion?.isUserVerified === true
+
+/** `false` if the passkey has been removed or used meanwhile. */
+async function noteUse (db: Db, { id }: PasskeyRow, { counter, isSynced }: Assertion): Promise<boolean> {
+  const { numUpdatedRows } = await db.updateTable('passkeys').set({ counter, is_synced: Number(isSynced), last_used_at: Date.now() })
     .where('id', '=', id).where('counter', counter === 0 ? '=' : '<', counter).executeTakeFirst()
   return numUpdatedRows === 1n
+}
+
+/** WebAuthn's `uvInitialized`: a passkey's verification counts from when it has been seen beside another factor. */
+export async function trustVerification (db: Db, account: Account, shown: readonly ShownCredential[]): Promise<void> {
+  if (shown.every(({ kind }) => kind === 'passkey')) return
+  for (const { id = '' } of shown.filter(({ kind, isUserVerified }) => kind === 'passkey' && isUserVerified)) {
+    await db.updateTable('passkeys').set({ verifies_user: 1 }).where('id', '=', id).where('account_id', '=', account.id).execute()
+  }
 }
 
 export function createLogin (tools: FeatureTools<Tables>, webAuthn: WebAuthn): PasskeyLogin {
@@ -44,9 +58,13 @@ export function createLogin (tools: FeatureTools<Tables>, webAuthn: WebAuthn): P
       const assertion = credential.response?.userHandle ? await webAuthn.readAssertion(credential, row) : undefined
       return {
         accountId: row.account_id,
-        isMultiFactor: assertion?.isUserVerified === true,
-        isFreshProof: assertion?.isUserVerified === true,
-        verify: async (db) => assertion !== undefined &&
+        credentialId: row.id,
+        isUserVerified: assertion?.isUserVerified,
+        isMultiFactor: isVerified(row, assertion),
+        isFreshProof: isVerified(row, assertion),
+        verify: async (db) => assertion !== undefined && hasRisen(row, assertion) &&
+          await tools.tokens.find('login', assertion.challenge.toString(), db) !== undefined,
+        spend: async (db) => assertion !== undefined &&
           await tools.tokens.use('login', assertion.challenge.toString(), db) !== undefined &&
           await noteUse(db, row, assertion)
       }
@@ -72,10 +90,12 @@ export function createLogin (tools: FeatureTools<Tables>, webAuthn: WebAuthn): P
         const assertion = row?.account_id === accountId ? await webAuthn.readAssertion(credential, row) : undefined
         return { credential, signed: assertion && { row: row!, assertion } }
       },
-      async verify ({ db, answer: { signed }, kept }) {
+      async verify ({ answer: { signed }, kept }) {
         if (signed === undefined || signed.assertion.challenge.toString('base64url') !== kept) return false
-        return await noteUse(db, signed.row, signed.assertion) && (signed.assertion.isUserVerified ? 'fresh-proof' : true)
-      }
+        return hasRisen(signed.row, signed.assertion) && (isVerified(signed.row, signed.assertion) ? 'fresh-proof' : true)
+      },
+      spend: ({ db, answer: { signed } }) => noteUse(db, signed!.row, signed!.assertion),
+      credentialOf: ({ signed }) => ({ id: signed!.row.id, isUserVerified: signed!.assertion.isUserVerified })
     }
   }
 }

@@ -13,7 +13,7 @@ export interface PasskeyRow {
   transports: string
   /** 1 if its provider keeps a copy on the user's other devices. */
   is_synced: number
-  /** 1 if it has verified its user, as by a PIN, and so can be both factors. */
+  /** 1 if it verified its user, as by a PIN, when it was added or beside another factor. It can then be both factors. */
   verifies_user: number
   name: string | null
   created_at: number

@@ -42,7 +42,7 @@ t.test('no query of a login, a request or a logout reads a whole table', async (
   const { accounts, database, loggedIn, tokensOf, reach, statementsOf } = await setUp(t)
   const fill = (table, columns) => database.query(`with recursive n (i) as (select 1 union all select i + 1 from n where i < 3000) insert into auth_${table} select ${columns} from n`)
   await fill('accounts', "'a' || i, 'a' || i, 'a' || i, 0, null, 0, 'normal', '[]', 0, 0, null")
-  await fill('sessions', "'s' || i, 'a' || i, 'cookie', 'password', 's' || i, 0, 0, null, null, null, null, 0, 0, 0, null, null, null, null, null, null, null, null")
+  await fill('sessions', "'s' || i, 'a' || i, 'cookie', 'password', 's' || i, 0, 0, null, null, null, null, 0, 0, 0, null, null, null, null, null, null, null, null, null")
   await fill('tokens', "'t' || i, 'remember', 'a' || i, 's' || i, null, null, 0")
   if (isPostgres) await database.query('analyze auth_accounts, auth_sessions, auth_tokens')
 

@@ -157,10 +157,12 @@ for (const fixture of FIXTURES) {
   t.test(`${fixture}: a stored login or key loses its second factor with the account's factors`, async (t) => {
     const { accounts, client, logins, keys, ids, strictUrl } = await open(t, fixture)
     const user = client(logins.passwordAndApp)
-    for (const method of ['email', 'totp']) await user.call('/mfa/disable', { ...PROOF, method })
+    // A login of format 5 does not say which factor it gave, so any removal takes its proof.
+    await user.call('/mfa/disable', { ...PROOF, method: 'email' })
+    if ((await user.get(strictUrl)).statusCode === 200) await user.call('/mfa/disable', { ...PROOF, method: 'totp' })
     await accounts.passkeys.removeAll(ids.verified)
     const holders = { app: user, mail: client(logins.passwordAndMailedCode), passkey: client(logins.passkey) }
-    for (const name of ['factor', 'factorInStrict']) holders[`the key ${name}`] = client({ key: keys[name] })
+    for (const name of ['factor', 'factorInStrict', 'passkey']) holders[`the key ${name}`] = client({ key: keys[name] })
     for (const [name, holder] of Object.entries(holders)) {
       t.match(outcome(await holder.get(strictUrl)), /^40[13] /, name)
     }

@@ -62,19 +62,6 @@ for (const concurrency of [1, 2]) {
   })
 }
 
-t.test('another system\'s password does not outlast the confirmation of its address, on either path', async (t) => {
-  const { accounts, lastSent } = await createService(t)
-  const passwordHash = await hash(ada.password)
-  await accounts.admin.create({ email: ada.email, emailVerified: false, passwordHash })
-  await accounts.admin.import([{ email: bob.email, emailVerified: false, passwordHash }])
-  for (const person of [ada, bob]) {
-    await accounts.resendConfirmation({ email: person.email })
-    await accounts.confirmEmail({ token: lastSent('confirm-email').token })
-    await t.rejects(accounts.logIn(person), { code: 'FPC_INVALID_CREDENTIALS' })
-    t.equal(lastSent('reset-password').to, person.email)
-  }
-})
-
 t.test('admin.create refuses a rounded id and what is no account, as the import does', async (t) => {
   const { accounts } = await createService(t)
   for (const input of [{ userId: 2 ** 53 }, { userId: 1.5 }, { userId: NaN }, null, [], 'ada']) {

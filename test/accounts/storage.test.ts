@@ -31,7 +31,7 @@ t.test('processes that start together migrate once, and then write side by side'
   for (const child of children) child.send({ secret: SECRET, baseUrl: BASE_URL })
 
   t.strictSame(await Promise.all(children.map(async (child) => (await once(child, 'exit'))[0])), [0, 0, 0, 0])
-  t.has(await (await createService(t, { database })).accounts.storage.statistics(), { version: 5, rows: { accounts: 4, activity: 204 } })
+  t.has(await (await createService(t, { database })).accounts.storage.statistics(), { version: 6, rows: { accounts: 4, activity: 204 } })
 })
 
 t.test('migrations can be left to an explicit call, and apply wholly or not at all', async (t) => {
@@ -50,7 +50,7 @@ t.test('migrations can be left to an explicit call, and apply wholly or not at a
 t.test('a newer schema is refused, and left alone', async (t) => {
   const { accounts, database } = await createService(t)
   await database.query('insert into auth_schema values (99, 0)')
-  const refusal = { code: 'FPC_SCHEMA_TOO_NEW', message: /version 99.*up to version 5\. Upgrade/ }
+  const refusal = { code: 'FPC_SCHEMA_TOO_NEW', message: /version 99.*up to version 6\. Upgrade/ }
   for (const migrate of [true, false]) await t.rejects(createService(t, { database, migrate }), refusal)
   await t.rejects(accounts.storage.dropTables(), refusal)
   t.equal((await tablesOf(database)).length, TABLES.length)

@@ -42,7 +42,7 @@ const REPEATS = {
 }
 
 for (const [name, twice] of Object.entries(REPEATS)) {
-  // Where a repeat cannot prove who sent it, a lost reply costs a login.
+  // The backup codes of a factor that a logged-in user adds are only in the first reply.
   const isLost = name === 'a lost reply'
 
   t.test(`${name} on confirmation, reset, login, change of password and deletion`, async (t) => {
@@ -51,7 +51,7 @@ for (const [name, twice] of Object.entries(REPEATS)) {
     await twice(user, (await user.open('/sign-up')).fill('Sign up', credentials()))
     let page = await user.open(site.lastSent('confirm-email').url)
     page = await twice(user, page.fill('Confirm and continue', page.labels.length > 0 ? { Password: ada.password } : {}))
-    t.strictSame([page.status, page.problems, await whoIs(user)], [200, [], isLost ? undefined : ada.email])
+    t.strictSame([page.status, page.problems, await whoIs(user)], [200, [], ada.email])
     t.ok(await site.canLogIn(ada))
 
     await site.accounts.requestPasswordReset(ada)
@@ -90,7 +90,7 @@ for (const [name, twice] of Object.entries(REPEATS)) {
     const other = site.browser()
     page = await (await other.open('/notes')).submit('Log in', credentials())
     page = await twice(other, page.fill('Verify', { Code: appCode(key) }))
-    t.equal(await whoIs(other), isLost ? undefined : ada.email)
+    t.equal(await whoIs(other), ada.email)
     t.match(page.url, /notes$/)
   })
 }

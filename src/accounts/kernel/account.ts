@@ -71,6 +71,9 @@ export function isUnconfirmed (row: Pick<AccountRow, 'email' | 'email_verified_a
   return row.email_verified_at === null && (row.email !== null || row.contested === 1)
 }
 
+/** An import derives its ids from the rows, as UUIDs of version 8. */
+export const isImported = (accountId: string): boolean => accountId[14] === '8'
+
 export function isAdmin (account: AccountRow): boolean {
   return rolesOf(account).includes(ADMIN_ROLE)
 }

@@ -7,7 +7,7 @@ import type { Description } from './description.js'
 import type { Client } from './inputs/client.js'
 import type { Page, PageRequest } from './inputs/fields.js'
 import type { AccountExport } from './lifecycle/export.js'
-import type { Proven } from './logins/fresh-proof.js'
+import type { MissingProof, Proven } from './proof/fresh-proof.js'
 import type { SessionSummary } from './logins/list.js'
 import type { Login } from './logins/login.js'
 import type { Catalogue } from './messages/languages.js'
@@ -36,6 +36,8 @@ export interface KernelMethods<User extends Account = Account> {
   loginOf (user: unknown): Login<User>
   /** Whether the login has just given a proof that stands in for the password, such as a passkey. */
   hasFullProof (login: Login): Promise<boolean>
+  /** What the login must still give before a sensitive change, or `undefined` if nothing. */
+  findMissingProof (login: Login, options?: { changesWaysIn?: boolean }): Promise<MissingProof | undefined>
   /** Why a way in, such as `'password'`, did not admit the user. */
   refusalOf (result: AuthResult<unknown>): Refusal | undefined
   /** A strategy for the application's own way in. `identify` returns the id of the account that the request has proved. */

@@ -63,6 +63,7 @@ async function createContext (
     settings,
     features,
     secondFactors,
+    guardedAccounts: new Set(),
     provided: {} as Provided,
     wordings: joinDistinct('message', declarations.map(({ messages }) => messages)),
     limiter: createLimiter(store.db, settings),

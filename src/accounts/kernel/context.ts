@@ -3,6 +3,7 @@ import type { Account } from './account.js'
 import type { Answers } from './answers.js'
 import type { SecondFactor } from './challenges/challenge.js'
 import type { Limiter } from './limits/limiter.js'
+import type { LoginStep } from './logins/step.js'
 import type { WriteMessage } from './messages/write.js'
 import type { Provided } from './provided.js'
 import type { Settings } from './settings.js'
@@ -18,10 +19,15 @@ export interface ActiveFeature extends Answers, StoredFeature {
   loginScopes?: (account: Account) => readonly string[]
   /** For work that needs transactions of its own. Gives the number of deleted rows by table. */
   cleanUp?: () => Promise<Record<string, number>>
-  /** For second factors that only a confirmed owner can add. Showing the mailbox must not get anyone past those. */
-  survivesClaim?: boolean
+  /** Whether the account's second factors are its confirmed owner's. Showing the mailbox must not get anyone past those. */
+  survivesClaim?: (accountId: string) => boolean
   /** Its tokens that belong to no login, and yet end when all do. */
   endsWithLogins?: readonly TokenPurpose[]
+  /** Its tokens whose `data` holds a record of proof, and which end with any credential in that. */
+  provenTokens?: readonly TokenPurpose[]
+  steps?: readonly LoginStep[]
+  /** The names of an opt-in feature's ways in. */
+  wayInNames?: readonly string[]
   /** What it adds to `accounts.describe()`. */
   description?: object
   /** For the ready-made pages. The kernel only passes it on. */
@@ -34,6 +40,8 @@ export interface Context extends Store {
   readonly features: readonly ActiveFeature[]
   readonly provided: Provided
   readonly secondFactors: ReadonlyMap<string, SecondFactor>
+  /** Whom the guards that have been made can ask for a second factor. */
+  readonly guardedAccounts: Set<(account: Account) => boolean>
   readonly wordings: Readonly<Record<string, WriteMessage>>
   readonly limiter: Limiter
   readonly cipher: Cipher

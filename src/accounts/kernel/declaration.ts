@@ -4,7 +4,7 @@ import type { ActiveFeature, Context } from './context.js'
 import type { WriteMessage } from './messages/write.js'
 import type { AccountsOptions, Lifetimes, Limit, Links } from './options.js'
 import type { AccountSessionManager } from './passport/session-manager.js'
-import type { Admit } from './passport/way-in.js'
+import type { CheckCredential } from './passport/way-in.js'
 import type { Provided } from './provided.js'
 import type { Route } from './routes/definition.js'
 import type { Settings } from './settings.js'
@@ -25,8 +25,8 @@ export interface Declaration extends StoredFeature {
 
 export interface Parts extends Omit<ActiveFeature, keyof StoredFeature> {
   routes?: () => Record<string, Route>
-  /** Each becomes a strategy that ends at the gate. */
-  waysIn?: Record<string, Admit>
+  /** Each becomes a strategy that ends in the pipeline. */
+  waysIn?: Record<string, CheckCredential>
   /** Strategies that find a login which is open already, or admit one request. */
   strategies?: (passport: Authenticator, manager: AccountSessionManager) => Strategy[]
   provides?: Partial<Provided>

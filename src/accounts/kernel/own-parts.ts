@@ -6,7 +6,7 @@ import { describe, setDefaultLinks } from './description.js'
 import { deleteAccount } from './lifecycle/deletion.js'
 import { exportAccount } from './lifecycle/export.js'
 import { logOut, logOutElsewhere, logOutEverywhere, revokeSession } from './logins/ending.js'
-import { hasFullProof } from './logins/fresh-proof.js'
+import { findMissingProof, hasFullProof } from './proof/fresh-proof.js'
 import { listSessions } from './logins/list.js'
 import { verifySessionToken } from './logins/resume.js'
 import { loginOf } from './logins/users.js'
@@ -39,6 +39,7 @@ export const kernel: Declaration = {
         listActivity,
         loginOf,
         hasFullProof,
+        findMissingProof,
         defineWayIn,
         sessionOptions,
         describe,

@@ -1,10 +1,9 @@
 // What the kernel needs and leaves to a built-in feature.
 import type { FastifyReply, FastifyRequest } from 'fastify'
-import type { Attributes } from './account.js'
-import type { Challenge } from './challenges/challenge.js'
-import type { ChallengePurpose } from './challenges/state.js'
+import type { Account, Attributes } from './account.js'
 import type { Client } from './inputs/client.js'
 import type { CookieGrant, Login, TokenGrant } from './logins/login.js'
+import type { Proof } from './proof/record.js'
 import type { AccountRow, Db, SessionRow } from './store/tables.js'
 
 export interface Hasher {
@@ -49,20 +48,23 @@ export interface AttributeReader {
   readColumn: (text: string | null) => Attributes
   /** The column of an account that has only the defaults. */
   initialColumn: string | null
+  /** The column without what the holder of an unconfirmed account wrote. */
+  withoutUnproved: (text: string | null) => string | null
   /** The request's body, with a form's fields gathered under `attributes`. */
   readBody: (request: FastifyRequest) => unknown
 }
 
 /** Who must give a second factor, and who need not. Call none of these inside a transaction. */
 export interface FactorRules {
-  isRequired: (account: AccountRow) => Promise<boolean>
-  /** The challenge for an account that must give a factor, and has turned none on. */
-  demand: (account: AccountRow, purpose: ChallengePurpose) => Promise<Challenge>
-  isTrustedDevice: (account: AccountRow, client: Client | undefined) => Promise<boolean>
+  /** Whether `isRequired` can give `true` at all. */
+  isInUse: boolean
+  isRequired: (account: Account) => Promise<boolean>
+  /** The waivers that the client's device adds to this proof. None, unless it is trusted. */
+  findTrustedDevice: (account: AccountRow, client: Client | undefined, proof: Proof) => Promise<Proof>
 }
 
 /** Where a login is being opened. */
-export interface Opening {
+export interface LoginPlace {
   client?: Client | undefined
   /** If it can set cookies. */
   reply?: FastifyReply | undefined
@@ -72,7 +74,7 @@ export interface Opening {
 
 export interface Provided {
   /** Runs in the transaction that opens a login. It may give what to do after that has been committed. */
-  beforeLogin: (db: Db, account: AccountRow, opening: Opening) => Promise<(() => void) | undefined>
+  beforeLogin: (db: Db, account: AccountRow, opening: LoginPlace) => Promise<(() => void) | undefined>
   /** Throws to keep a user from ending logins other than their present one. */
   beforeEndingOthers: (login: Login) => Promise<void>
   factorRules: FactorRules

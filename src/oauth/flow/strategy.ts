@@ -89,9 +89,9 @@ export class ProviderStrategy extends Strategy {
 
     const identity = await proveCallback(context, name, request, pending, options)
     const returnTo = safeReturnTo(context, request, pending.returnTo)
-    const found = await context.findUser(identity, run, pending)
+    const info = Object.defineProperty({ profile: identity.profile, returnTo, linked: false }, 'tokens', { value: identity.tokens })
+    const found = await context.findUser(identity, run, pending, info)
     if ('refusal' in found) return this.fail(Object.assign(found.refusal, { reason: 'mfa_required', returnTo }), 401)
-    const info = { profile: identity.profile, returnTo, linked: found.linked === true }
-    this.success(found.user, Object.defineProperty(info, 'tokens', { value: identity.tokens }))
+    this.success(found.user, Object.assign(info, { linked: found.linked === true }))
   }
 }

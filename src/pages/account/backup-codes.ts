@@ -1,6 +1,7 @@
 // Only their hashes are stored, so the browser carries new codes until their user has saved them.
 import { proofField } from '../html/common-fields.js'
 import { html } from '../html/html.js'
+import { factorName } from '../html/names.js'
 import { form, pageButton, pageLink, paragraph } from '../html/parts.js'
 import type { Page, Redirect, View } from '../page.js'
 import { backToAccount } from './back.js'
@@ -59,3 +60,10 @@ const renewBackupCodes: Page = {
 }
 
 export const backupCodePages = { backupCodes, renewBackupCodes }
+
+/** Shows the codes of a factor that a login had to add, on the way to `next`. */
+export function afterEnrolment (view: View, method: string, codes: string[], next: Redirect): Redirect {
+  if (!view.site.isOn('backupCodes')) return next
+  const notice = view.t('factors.added', { factor: factorName(view, method) })
+  return { ...showBackupCodes(view, codes, notice), redirectTo: view.urlOf('backupCodes', { returnTo: next.redirectTo }) }
+}

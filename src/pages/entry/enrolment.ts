@@ -1,5 +1,5 @@
 // Adds the second factor that a login is waiting for.
-import { showBackupCodes } from '../account/backup-codes.js'
+import { afterEnrolment } from '../account/backup-codes.js'
 import { describeKey, listOfferedFactors, phoneField, SETUP_SECONDS, type Setup } from '../account/factors.js'
 import { codeField } from '../html/common-fields.js'
 import type { Content } from '../html/html.js'
@@ -8,7 +8,7 @@ import { form, pageLink, paragraph, section } from '../html/parts.js'
 import type { Page, Redirect, View } from '../page.js'
 import { codeOf, FormRefused, ignoring } from '../serving/interruptions.js'
 import { startAgain } from './challenges.js'
-import { urlWithReturnTo } from './return-to.js'
+import { afterLoginStep, urlWithReturnTo } from './return-to.js'
 
 const findChallenge = ({ accounts, request }: View): string | undefined => {
   const pending = accounts.mfa.pendingChallenge(request)
@@ -77,12 +77,10 @@ async function choose (view: View, challenge: string): Promise<Redirect> {
 async function confirm (view: View, challenge: string): Promise<Redirect> {
   const { site, values: { method = '', code = '' } } = view
   if (code.trim() === '') throw view.refuse('code', 'form.required')
-  const returnTo = view.askedFor ?? site.afterLogin
+  const [returnTo, earlier] = [view.askedFor, view.login?.id]
   const { backupCodes } = await view.call('mfaEnrolConfirm', { challenge, method, code })
   site.keepsakes.clear(view.reply, 'setup')
-  if (!site.isOn('backupCodes')) return { redirectTo: returnTo }
-  const notice = view.t('factors.added', { factor: factorName(view, method) })
-  return { ...showBackupCodes(view, backupCodes, notice), redirectTo: view.urlOf('backupCodes', { returnTo }) }
+  return afterEnrolment(view, method, backupCodes, afterLoginStep(view, view.login?.id !== earlier, returnTo))
 }
 
 export const enrolmentPages = { enrol }

@@ -16,7 +16,11 @@ export function urlWithReturnTo (view: View, page: string, values = {}): string 
 export async function logInBy (view: View, route: string, input: object, returnTo = askedFor(view)): Promise<Redirect> {
   const earlier = view.login?.id
   await view.call(route, { ...input, mode: 'cookie' })
-  if (view.login?.id === earlier) return { redirectTo: view.urlOf('secondFactor', { returnTo }) }
+  return afterLoginStep(view, view.login?.id !== earlier, returnTo)
+}
+
+export function afterLoginStep (view: View, isLoggedIn: boolean, returnTo: string | undefined): Redirect {
+  if (!isLoggedIn) return { redirectTo: view.urlOf('secondFactor', { returnTo }) }
   forgetReturnTo(view)
   return { redirectTo: returnTo ?? view.site.afterLogin }
 }

@@ -1,4 +1,5 @@
 // The pieces that pages are put together from.
+import { randomUUID } from 'node:crypto'
 import type { Values, View } from '../page.js'
 import { hidden } from './field.js'
 import { html, type Content, type Html } from './html.js'
@@ -19,12 +20,16 @@ export interface FormOptions {
 /** Names the account that a form was drawn for. */
 export const ACCOUNT_FIELD = 'fpc-account'
 
+/** A random value in each form that may log someone in, by which its second click is known. */
+export const FORM_FIELD = 'fpc-form'
+
 /** The server checks every field, so that errors look the same in every browser and are in the page's language. */
 export function form (view: View, options: FormOptions, ...content: Content[]): Html {
   const { button, tone = 'main', values = {}, action = view.url, cancel } = options
-  const isForAccount = options.action === undefined && view.site.pages.get(view.name)?.needs !== 'anyone'
+  const isForAnyone = view.site.pages.get(view.name)?.needs === 'anyone'
+  const isForAccount = options.action === undefined && !isForAnyone
   return html`<form method="post" action="${action}" novalidate>
-    ${isForAccount && hidden(ACCOUNT_FIELD, view.login?.account.id)}
+    ${isForAccount && hidden(ACCOUNT_FIELD, view.login?.account.id)}${isForAnyone && hidden(FORM_FIELD, randomUUID())}
     ${Object.entries(values).map(([name, value]) => hidden(name, value))}${content}
     <div class="fpc-actions">
       <button class="fpc-button fpc-${tone}">${button}</button>

@@ -21,20 +21,15 @@ export async function requireAccess (view: View, { needs, replacesLogin }: Page)
   if ((needs === 'admin' || needs === 'proof') && login.impersonatorId !== null) {
     throw Object.assign(view.refuse(undefined, 'error.FPC_IMPERSONATION'), { statusCode: 403 })
   }
-  const { adminSecondFactor: maxAge } = site.routes
-  if (needs === 'admin' && maxAge !== false) await site.accounts.mfa.guard(maxAge === true ? {} : { maxAge })(request, reply)
+  if (needs === 'admin') await site.routes.adminFactorGuard?.(request, reply)
 }
 
 /** The routes would refuse the form for the same reasons. Asking first spares the user from typing it twice. */
 export async function findMissingProof (view: View): Promise<Redirect | undefined> {
-  view.hasFullProof = await view.accounts.hasFullProof(view.login!)
-  if (view.hasFullProof) return undefined
-  const { account, remembered, createdAt, secondFactorAt } = view.login!
-  const isFresh = (time: Date | null): boolean =>
-    time !== null && Date.now() - time.getTime() <= view.site.description.lifetimes.freshLogin * 1000
-  if (!account.hasPassword && (remembered || !isFresh(createdAt))) return toNewLogin(view)
-  if (isFresh(secondFactorAt) || (await view.accounts.mfa.status(account.id)).methods.length === 0) return undefined
-  return toStepUp(view)
+  const missing = await view.accounts.findMissingProof(view.login!)
+  view.hasFullProof = missing === undefined && await view.accounts.hasFullProof(view.login!)
+  if (missing === 'new-login') return toNewLogin(view)
+  return missing === 'second-factor' ? toStepUp(view) : undefined
 }
 
 /** For an error that the user can mend on another page, which then leads back here. */

@@ -32,12 +32,15 @@ export function leaveDraft (view: PageView): void {
   view.site.keepsakes.write(view.reply, 'draft', `${accountId} ${pathOf(view.url)}`, pack({ values }), DRAFT_SECONDS)
 }
 
-export function takeFeedback (view: PageView): void {
+/** Call the result once the page has been drawn. If that fails, a reload still shows a key that is shown only once. */
+export function readFeedback (view: PageView): () => void {
+  const taken: string[] = []
   const take = (name: string, owner: string): Feedback | undefined => {
     const packed = view.site.keepsakes.read<string[]>(view.request, name, owner)
-    if (packed !== undefined) view.site.keepsakes.clear(view.reply, name)
+    if (packed !== undefined) taken.push(name)
     return packed && unpack(packed)
   }
   const draft = take('draft', `${view.login?.account.id} ${pathOf(view.url)}`)
   Object.assign(view, draft && { ...draft, problems: [{ text: view.t('form.not-sent') }] }, take('feedback', pathOf(view.url)))
+  return () => taken.forEach((name) => view.site.keepsakes.clear(view.reply, name))
 }

@@ -2,11 +2,12 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import { UnauthorizedError } from '../../core/errors.js'
 import { toLocation } from '../../express/location.js'
+import { submitOrRepeatLogin } from '../entry/repeated-login.js'
 import { errorPage } from '../html/error-page.js'
 import { ACCOUNT_FIELD } from '../html/parts.js'
 import type { Page, Redirect, Site, Values } from '../page.js'
 import { findMissingProof, findRemedy, requireAccess } from './access.js'
-import { leaveDraft, leaveFeedback, takeFeedback, withoutSecrets } from './feedback.js'
+import { leaveDraft, leaveFeedback, readFeedback, withoutSecrets } from './feedback.js'
 import { HookReplied } from './interruptions.js'
 import { statusOf, toProblems } from './problems.js'
 import { submitOnce } from './repeats.js'
@@ -31,9 +32,10 @@ export function createHandlers (site: Site, send: Send, headers: Record<string, 
     return views.get(request)!
   }
 
-  async function draw (view: PageView, statusCode?: number): Promise<unknown> {
+  async function draw (view: PageView, statusCode?: number, onDrawn?: () => void): Promise<unknown> {
     const page = pageOf(view)
     const outcome = (page.needs === 'proof' && await findMissingProof(view)) || await page.show(view)
+    onDrawn?.()
     if ('redirectTo' in outcome) return redirect(view, outcome)
     if (!('file' in outcome)) return send(view, view.name, { statusCode, ...outcome })
     const { name, type, text } = outcome.file
@@ -61,8 +63,7 @@ export function createHandlers (site: Site, send: Send, headers: Record<string, 
     async show (request, reply) {
       const view = viewOf(request, reply)
       await requireAccess(view, pageOf(view))
-      takeFeedback(view)
-      return draw(view)
+      return draw(view, undefined, readFeedback(view))
     },
     async submit (request, reply) {
       const view = viewOf(request, reply)
@@ -76,7 +77,8 @@ export function createHandlers (site: Site, send: Send, headers: Record<string, 
       }
 
       try {
-        const outcome = await (page.replacesLogin === true ? submitOnce(view, () => page.submit!(view)) : page.submit!(view))
+        const submit = async () => page.submit!(view)
+        const outcome = await (page.replacesLogin === true ? submitOnce(view, submit) : submitOrRepeatLogin(view, submit))
         return 'json' in outcome ? reply.type('application/json').send(JSON.stringify(outcome.json)) : redirect(view, outcome)
       } catch (error) {
         if (error instanceof HookReplied || findRemedy(view, error) !== undefined) throw error

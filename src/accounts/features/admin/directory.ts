@@ -57,7 +57,6 @@ export async function createAccount (context: Context, input: NewAccount, by?: L
     throw new InvalidInputError('userId', 'text or a safe integer')
   }
   const email = (input.email ?? null) === null ? null : normalizeEmail(input.email)
-  const hash = await hashOf(context, input)
   const fields = {
     email,
     email_verified_at: email !== null && emailVerified ? Date.now() : null,
@@ -65,9 +64,7 @@ export async function createAccount (context: Context, input: NewAccount, by?: L
     roles: JSON.stringify(checkRoles(roles)),
     status: checkChoice('status', status, STATUSES),
     attributes: storeCreated(context, input.attributes),
-    // As in an import: nobody knows whether the owner of the address chose the other system's password.
-    contested: Number(email !== null && !emailVerified && hash !== null && input.passwordHash !== undefined),
-    password_hash: hash
+    password_hash: await hashOf(context, input)
   }
 
   const isTaken = async (): Promise<boolean> => email !== null && await findAccount(context.db, 'email', email) !== undefined

@@ -44,6 +44,12 @@ export async function writeAttributes (
   return save(db, account, vouchFor(stored, changes, input as Attributes))
 }
 
+/** The column that `writeAttributes` would give a confirmed account. It throws as that does. */
+export function foreseeAttributes (context: Context, column: string | null, input: unknown, writing: Omit<Writing, 'current'>): string | null {
+  const [rules, stored] = [context.settings.attributes!, parseStored(column)]
+  return formatStored({ values: merge(flatten(stored), checkChanges(rules, input, { ...writing, current: listShown(rules, stored) })) })
+}
+
 // An administrator who sends a value that the holder had written vouches for it, so it then outlasts a claim.
 function vouchFor ({ values, unproved = {} }: Stored, changes: Attributes, input: Attributes): Stored {
   const [vouched, rest] = [true, false].map((isNamed) => {

@@ -44,6 +44,7 @@ function createReader (rules: AttributeRules): AttributeReader {
   return {
     readColumn: (text) => listShown(rules, parseStored(text)),
     initialColumn: formatStored({ values: rules.defaults }),
+    withoutUnproved: (text) => replaceUnproved(text),
     readBody: (request) => readFormBody(rules, request)
   }
 }

@@ -1,6 +1,6 @@
 // What this feature adds to the public types.
 import type { Profile } from '../../../oauth/provider.js'
-import type { Proven } from '../../kernel/logins/fresh-proof.js'
+import type { Proven } from '../../kernel/proof/fresh-proof.js'
 import type { Login } from '../../kernel/logins/login.js'
 import type { LinkedIdentity } from './link.js'
 

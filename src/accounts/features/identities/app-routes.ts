@@ -2,18 +2,16 @@
 import type { FastifyInstance } from 'fastify'
 import type { Authenticator } from '../../../core/authenticator.js'
 import type { AppBackend, NativeProvider } from '../../../oauth/backend.js'
-import type { Challenge } from '../../kernel/challenges/challenge.js'
 import type { Context } from '../../kernel/context.js'
-import { WayIn, type Admit } from '../../kernel/passport/way-in.js'
-import { admit, chooseMode, type GrantBody } from '../../kernel/routes/admit.js'
+import { admitAs, chooseMode } from '../../kernel/routes/admit.js'
 import { environmentOf } from '../../kernel/routes/call.js'
-import { route, type Call, type Route } from '../../kernel/routes/definition.js'
+import { route, type Route } from '../../kernel/routes/definition.js'
 import { addRoute } from '../../kernel/routes/route.js'
 import {
   challenge, described, errorReplyWithReason, grant, loginChoices, object, text, textUpTo, token, type Schema
 } from '../../kernel/routes/schemas.js'
-import { admitByAppCode, findProviderOfCode, storeAppCode } from './app-codes.js'
-import { admitByIdToken, issueNonce } from './id-tokens.js'
+import { checkAppCode, findProviderOfCode, storeAppCode } from './app-codes.js'
+import { checkIdToken, issueNonce } from './id-tokens.js'
 
 const LONGEST_ID_TOKEN = 12_000
 
@@ -21,11 +19,6 @@ const LONGEST_ID_TOKEN = 12_000
 const codeVerifier: Schema<string> = { ...textUpTo(128), pattern: '^[A-Za-z0-9._~-]{43,128}$' }
 const idTokenInput = object({ idToken: textUpTo(LONGEST_ID_TOKEN), nonce: textUpTo(256) }, { ...loginChoices, name: textUpTo(256) })
 const nonceReply = described('A nonce that works once', object({ nonce: text }))
-
-/** Policies and `authContext` see the provider's name as the strategy, as they do for a login in a browser. */
-function admitAs (call: Call<unknown>, name: string, check: Admit): Promise<GrantBody | Challenge> {
-  return admit({ ...call, waysIn: { [name]: new WayIn(name, call.context, check) } }, name)
-}
 
 const exchangeCode = route({
   method: 'POST',
@@ -36,7 +29,7 @@ const exchangeCode = route({
   async handle (call) {
     const { context, input } = call
     const name = await findProviderOfCode(context, input.code) ?? 'exchange-code'
-    return admitAs(call, name, (request) => admitByAppCode(context, input, request))
+    return admitAs(call, name, (request) => checkAppCode(context, input, request))
   }
 })
 
@@ -57,7 +50,7 @@ const idTokenRoute = (provider: NativeProvider): Route => route({
   replies: { 200: grant, 202: challenge, 401: errorReplyWithReason },
   async handle (call) {
     chooseMode(call)
-    return admitAs(call, provider.name, (request) => admitByIdToken(call.context, provider, call.input, request))
+    return admitAs(call, provider.name, (request) => checkIdToken(call.context, provider, call.input, request))
   }
 })
 

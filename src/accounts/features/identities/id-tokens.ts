@@ -3,13 +3,12 @@ import type { FastifyRequest } from 'fastify'
 import type { NativeProvider } from '../../../oauth/backend.js'
 import { OAuthRefusedError, refused, type Refused } from '../../../oauth/errors.js'
 import { logRefusal } from '../../../oauth/refusal-log.js'
-import type { Challenge } from '../../kernel/challenges/challenge.js'
 import type { Context } from '../../kernel/context.js'
-import { readChoices, type Admission, type LoginChoices } from '../../kernel/logins/admission.js'
+import { readChoices, type Candidate, type LoginChoices } from '../../kernel/logins/admission.js'
 import { createSingleUseTokens } from '../../kernel/opt-in/single-use-tokens.js'
 import { limitFailures } from './client-limit.js'
-import { withInfo } from './policy-info.js'
-import { admitByIdentity } from './sign-in.js'
+import { infoOf } from './policy-info.js'
+import { checkIdentity } from './sign-in.js'
 
 export interface IdTokenLogin extends LoginChoices {
   idToken: string
@@ -26,24 +25,29 @@ export function issueNonce (context: Context, provider: NativeProvider): Promise
   return noncesOf(context).issue({ purpose: purposeOf(provider), lifetime: NONCE_LIFETIME })
 }
 
-export async function admitByIdToken (
+export async function checkIdToken (
   context: Context,
   provider: NativeProvider,
   input: IdTokenLogin,
   request: FastifyRequest
-): Promise<Admission | Challenge> {
+): Promise<Candidate> {
   const choices = readChoices(input)
   const [nonces, purpose] = [noncesOf(context), purposeOf(provider)]
   const staleNonce = (): Error => refused('invalid_state', 'the "nonce" has expired, was used, or was not issued for this provider')
   try {
     const identity = await limitFailures(context, request, async () => {
       if (await nonces.find(purpose, input.nonce) === undefined) throw staleNonce()
-      const proven = await provider.identify(input)
-      // Only now, so that nobody without a real token can cause a row.
-      if (await nonces.use(purpose, input.nonce) === undefined) throw staleNonce()
-      return proven
+      return provider.identify(input)
     })
-    return withInfo(await admitByIdentity(context, identity, { ...provider.rules, ...choices }, request), identity)
+    const candidate = await checkIdentity(context, identity, { ...provider.rules, ...choices }, request)
+    return {
+      ...candidate,
+      info: infoOf(identity),
+      async spend (db, account) {
+        if (await nonces.use(purpose, input.nonce, db) === undefined) throw staleNonce()
+        return candidate.spend?.(db, account)
+      }
+    }
   } catch (error) {
     if (error instanceof OAuthRefusedError) logRefusal(request, provider.name, error as Refused)
     throw error

@@ -1,45 +1,72 @@
 // Only an import gives an unconfirmed account a provider. The first login through it settles what becomes of the address.
 import { refused } from '../../../oauth/errors.js'
-import type { ProvenIdentity } from '../../../oauth/flow/identity.js'
+import { hasPassword, isUnconfirmed } from '../../kernel/account.js'
 import { record } from '../../kernel/activity/log.js'
-import type { Context } from '../../kernel/context.js'
-import type { Client } from '../../kernel/inputs/client.js'
-import { claimAccount } from '../../kernel/lifecycle/claim.js'
+import { claimAccount, foreseeClaim } from '../../kernel/lifecycle/claim.js'
 import { markOccasion } from '../../kernel/lifecycle/occasions.js'
+import { dispatch } from '../../kernel/messages/delivery.js'
 import { updateAccount } from '../../kernel/store/accounts.js'
-import type { AccountRow, Db } from '../../kernel/store/tables.js'
+import type { AccountRow } from '../../kernel/store/tables.js'
+import { deleteTokens } from '../../kernel/store/tokens.js'
 import { issueReset } from '../passwords/reset.js'
-import { isVouchedFor, readAddress } from './provider-address.js'
+import type { Plan, SignIn } from './plan.js'
 import { insertIdentity, listIdentityRows } from './store.js'
 
-export interface Settled {
-  account: AccountRow
-  /** For the owner of an account that has lost its password. */
-  resetToken?: string | undefined
+export function planSettling (signIn: SignIn, account: AccountRow): Plan {
+  const { context, address } = signIn
+  const isShared = hasPassword(context, account)
+  if (address.email === account.email && (isShared ? address.provesMailbox : address.isVerified)) {
+    return isShared ? planClaim(signIn, account) : planConfirmation(signIn, account)
+  }
+  if (!context.settings.requireConfirmedEmail) return { account }
+  if (isShared) throw refused('email_unconfirmed')
+  return planWithoutAddress(signIn, account)
 }
 
-/** The caller holds the lock. */
-export async function settleAddress (
-  context: Context,
-  db: Db,
-  account: AccountRow,
-  identity: ProvenIdentity,
-  client: Client
-): Promise<Settled> {
-  const { provider, email } = identity.profile
-  const hasPassword = account.password_hash !== null
-  if (readAddress(email) === account.email && isVouchedFor(identity, account.email)) {
-    // A stranger may have chosen a password, and linked a provider with it. Without one, these are all that the user ever had.
-    const kept = (await listIdentityRows(db, account.id)).filter((row) => !hasPassword || row.provider === provider)
-    const claimed = await claimAccount(context, db, account)
-    for (const row of kept) await insertIdentity(db, row)
-    await record(db, account.id, 'email-confirmed', { client })
-    return { account: claimed, resetToken: hasPassword ? await issueReset(context, db, claimed) : undefined }
+// A stranger may have chosen the password, and added the rest with it.
+function planClaim ({ context, identity, client }: SignIn, account: AccountRow): Plan {
+  let token: string | undefined
+  return {
+    account,
+    ...foreseeClaim(context, account),
+    async spend (db, current) {
+      if (!isUnconfirmed(current) || current.email !== account.email) return current
+      const kept = (await listIdentityRows(db, account.id)).filter((row) => row.provider === identity.profile.provider)
+      const claimed = await claimAccount(context, db, current)
+      for (const row of kept) await insertIdentity(db, row)
+      await record(db, account.id, 'email-confirmed', { client })
+      token = await issueReset(context, db, claimed)
+      return claimed
+    },
+    afterwards: () => token && dispatch(context, account.id, { kind: 'reset-password', to: account.email!, token, client })
   }
+}
 
-  if (!context.settings.requireConfirmedEmail) return { account }
-  if (hasPassword) throw refused('email_unconfirmed')
-  await markOccasion(context, db, 'address-changed', account)
-  await record(db, account.id, 'email-changed', { client }, { from: account.email, to: null })
-  return { account: await updateAccount(db, account.id, { email: null, contested: 0 }) }
+// With no password, its providers and its second factor are all that the user ever had, and they stay.
+function planConfirmation ({ client }: SignIn, account: AccountRow): Plan {
+  const changes = { contested: 0, email_verified_at: Date.now(), password_hash: null }
+  return {
+    account,
+    changes,
+    async spend (db, current) {
+      if (!isUnconfirmed(current)) return current
+      await deleteTokens(db, account.id, ['confirm-email', 'sign-up-ticket'])
+      await record(db, account.id, 'email-confirmed', { client })
+      return updateAccount(db, account.id, changes)
+    }
+  }
+}
+
+function planWithoutAddress ({ context, client }: SignIn, account: AccountRow): Plan {
+  const changes = { email: null, contested: 0 }
+  return {
+    account,
+    changes,
+    async spend (db, current) {
+      if (!isUnconfirmed(current)) return current
+      await markOccasion(context, db, 'address-changed', current)
+      await record(db, account.id, 'email-changed', { client }, { from: current.email, to: null })
+      return updateAccount(db, account.id, changes)
+    }
+  }
 }

@@ -8,14 +8,15 @@ import type { Context } from '../../kernel/context.js'
 import { NotFoundError } from '../../kernel/errors.js'
 import type { Client } from '../../kernel/inputs/client.js'
 import { endLogins } from '../../kernel/lifecycle/occasions.js'
-import { readWaysIn, refuseDeadEnd, requireWayIn } from '../../kernel/lifecycle/ways-in.js'
+import { readWaysIn, refuseDeadEnd, requireWayIn } from '../../kernel/proof/ways-in.js'
 import { withActing } from '../../kernel/logins/acting.js'
 import { administer, refuseOwnAccount, requireAccount } from '../../kernel/logins/authority.js'
-import { proveConfirmedOwner, proveIdentity, type Proven } from '../../kernel/logins/fresh-proof.js'
+import { proveConfirmedOwner, proveIdentity, type Proven } from '../../kernel/proof/fresh-proof.js'
 import type { Login } from '../../kernel/logins/login.js'
 import { isLive } from '../../kernel/logins/standing.js'
 import { sourceOf } from '../../kernel/logins/visit.js'
 import { notify, type Notice } from '../../kernel/messages/delivery.js'
+import { withdrawCredential } from '../../kernel/proof/withdrawal.js'
 import { issueToken, withTokenLocked } from '../../kernel/secrets/random-tokens.js'
 import { findSessionRow } from '../../kernel/store/sessions.js'
 import type { AccountRow, Db } from '../../kernel/store/tables.js'
@@ -29,6 +30,9 @@ export interface LinkedIdentity {
   subject: string
   createdAt: Date
 }
+
+/** A provider's name as a login's method, and in a record of proof. */
+export const kindOf = (provider: string): string => `oauth:${provider}`
 
 const TICKET_LIFETIME_MS = 10 * 60_000
 
@@ -90,7 +94,7 @@ export async function unlinkIdentity (
   login: Login,
   { provider, password }: Proven & { provider: string }
 ): Promise<void> {
-  await proveIdentity(context, login, password)
+  await proveIdentity(context, login, password, 'ways-in')
   notify(context, await withActing(context, login, async (db, { account, session }) => {
     const notice = await detachIdentity(context, db, account, provider, sourceOf(login), session.id)
     const left = await readWaysIn(context, db, account)
@@ -112,6 +116,7 @@ async function detachIdentity (
   if (!(await listIdentityRows(db, account.id)).some((row) => row.provider === provider)) throw new NotFoundError('linked provider')
   await deleteIdentity(db, account.id, provider)
   await endLogins(context, db, account, keptSessionId)
+  await withdrawCredential(context, db, account.id, ({ kind }) => kind === kindOf(provider), keptSessionId)
   await record(db, account.id, 'identity-unlinked', source, { provider })
   return { account, kind: 'identity-unlinked', provider }
 }

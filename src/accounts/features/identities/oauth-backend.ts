@@ -5,16 +5,17 @@ import { ImpersonationError, MfaRequiredError } from '../../kernel/errors.js'
 import { takeProofRequest } from '../../kernel/logins/proof-request.js'
 import { loginOf } from '../../kernel/logins/users.js'
 import { findTie, tieUser } from '../../kernel/logins/visit.js'
+import { enter } from '../../kernel/passport/entrance.js'
 import { findKeptChallenge, keepChallenge } from '../../kernel/passport/kept-challenge.js'
 import { checkOrigin } from '../../kernel/passport/origin-check.js'
 import { AccountSessionManager } from '../../kernel/passport/session-manager.js'
-import { enter, toRefusal } from '../../kernel/passport/way-in.js'
+import { toRefusal } from '../../kernel/passport/way-in.js'
 import { digest } from '../../kernel/secrets/random-tokens.js'
 import { addPoint } from '../../kernel/store/limits.js'
 import { createAppBackend } from './app-routes.js'
 import { finishLink, issueLinkTicket, unlinkIdentity } from './link.js'
 import { endProviderSession, findProviderSession } from './provider-sessions.js'
-import { admitByIdentity } from './sign-in.js'
+import { checkIdentity } from './sign-in.js'
 import { createVault } from './vault.js'
 
 export function createOAuthBackend (context: Context): Backend {
@@ -25,9 +26,10 @@ export function createOAuthBackend (context: Context): Backend {
       const { points } = await addPoint(context.db, `oauthState:${digest(state)}`, Date.now(), Math.ceil(expiresAt))
       return points === 1
     },
-    async signIn (identity, run, rules) {
-      const passed = await admitByIdentity(context, identity, rules, run.request)
-      return 'challenge' in passed ? { refusal: toRefusal(new MfaRequiredError(), passed) } : { user: enter(context, run, passed) }
+    async signIn (identity, run, rules, info) {
+      const entered = await enter(context, run, { ...await checkIdentity(context, identity, rules, run.request), info })
+      if (entered === undefined) return { refusal: {} }
+      return 'user' in entered ? entered : { refusal: toRefusal(new MfaRequiredError(), entered.challenge) }
     },
     issueLinkTicket: async (user, provider, password) => issueLinkTicket(context, loginOf(context, user), provider, password),
     async link (identity, { request }, ticket) {

@@ -2,88 +2,94 @@
 import type { SignInRules } from '../../../oauth/backend.js'
 import { OAuthRefusedError, refused } from '../../../oauth/errors.js'
 import type { ProvenIdentity } from '../../../oauth/flow/identity.js'
-import { isUnconfirmed, type Attributes } from '../../kernel/account.js'
+import { isUnconfirmed } from '../../kernel/account.js'
 import { record } from '../../kernel/activity/log.js'
-import type { Challenge } from '../../kernel/challenges/challenge.js'
 import type { Context } from '../../kernel/context.js'
-import { AccountBlockedError, EmailTakenError, InvalidCredentialsError, UserIdTakenError } from '../../kernel/errors.js'
+import { AccountBlockedError, InvalidCredentialsError, UserIdTakenError } from '../../kernel/errors.js'
 import type { Client } from '../../kernel/inputs/client.js'
 import { assignAddress, findClaimants } from '../../kernel/lifecycle/address.js'
-import { claimAccount } from '../../kernel/lifecycle/claim.js'
+import { claimAccount, foreseeClaim } from '../../kernel/lifecycle/claim.js'
 import { addAccount } from '../../kernel/lifecycle/new-account.js'
-import type { Admission, FirstFactor } from '../../kernel/logins/admission.js'
-import { passGate } from '../../kernel/logins/gate.js'
-import { dispatch, notify } from '../../kernel/messages/delivery.js'
-import { findAccount, updateAccount, withAccountLocked, withAccountsLocked } from '../../kernel/store/accounts.js'
-import { listFactors } from '../../kernel/store/factors.js'
+import type { Candidate } from '../../kernel/logins/admission.js'
+import { notify } from '../../kernel/messages/delivery.js'
+import { keepsFactorAfterClaim, mustGiveFactor } from '../../kernel/proof/factors.js'
+import { findAccount, updateAccount } from '../../kernel/store/accounts.js'
 import type { AccountRow, Db } from '../../kernel/store/tables.js'
 import { storeCreated } from '../attributes/new-accounts.js'
 import { fillFromProfile, readProfile } from '../attributes/profile.js'
-import { settleAddress, type Settled } from './imported-address.js'
-import { attachIdentity } from './link.js'
-import { isVouchedFor, readAddress } from './provider-address.js'
+import { planSettling } from './imported-address.js'
+import { attachIdentity, kindOf } from './link.js'
+import type { Plan, SignIn } from './plan.js'
+import { readProviderAddress, type ProviderAddress } from './provider-address.js'
 import { toUpstream } from './provider-sessions.js'
 import { findIdentity } from './store.js'
 import { keepTokens } from './vault.js'
 
-export async function admitByIdentity (
+/** Only a new account is written here. What a login changes in one that exists waits for its commit. */
+export async function checkIdentity (
   context: Context,
   identity: ProvenIdentity,
   rules: SignInRules,
-  client: Client
-): Promise<Admission | Challenge> {
-  const found = await findLinked(context, identity, client) ?? await linkOrCreate(context, identity, rules, client).catch(async (error) => {
+  client: Client,
+  address: ProviderAddress = readProviderAddress(identity)
+): Promise<Candidate> {
+  const signIn: SignIn = { context, identity, rules, client, address }
+  const plan = await planLinked(signIn) ?? await planFirstLogin(signIn).catch(async (error) => {
     // Two tabs can finish a first login at once.
     const lostRace = error instanceof OAuthRefusedError || error instanceof UserIdTakenError
-    const winner = lostRace ? await findLinked(context, identity, client) : undefined
+    const winner = lostRace ? await planLinked(signIn) : undefined
     if (winner === undefined) throw error
     return winner
   })
-  const account = found.email === null ? await adoptAddress(context, found, identity, rules, client) : found
-  const proof: FirstFactor = {
-    account,
-    method: `oauth:${identity.profile.provider}`,
+
+  const kind = kindOf(identity.profile.provider)
+  const at = Date.now()
+  return {
+    ...plan,
+    method: kind,
     mode: rules.mode ?? 'cookie',
     remember: rules.remember,
     client,
-    upstream: toUpstream(context, account.id, identity, rules.keepsIdToken)
+    proof: [{ kind, counts: 'first', at }, ...rules.skipMfa ? [{ kind, counts: 'waiver', at } as const] : []],
+    upstream: toUpstream(context, plan.account.id, identity, rules.keepsIdToken),
+    describeRefusal: (error) =>
+      error instanceof AccountBlockedError || error instanceof InvalidCredentialsError ? refused('account_blocked') : error
   }
-  return passGate(context, proof, rules).catch((error) => {
-    throw error instanceof AccountBlockedError || error instanceof InvalidCredentialsError ? refused('account_blocked') : error
-  })
 }
 
-async function findLinked (context: Context, identity: ProvenIdentity, client: Client): Promise<AccountRow | undefined> {
-  const { provider, id } = identity.profile
+async function planLinked (signIn: SignIn): Promise<Plan | undefined> {
+  const { context, identity, identity: { profile: { provider, id } } } = signIn
   const seen = await findIdentity(context.db, provider, 'subject', id)
-  const found = seen && await withAccountLocked(context.db, seen.account_id, async (db, account): Promise<Settled | undefined> => {
-    const row = await findIdentity(db, provider, 'subject', id)
-    if (row === undefined || row.account_id !== account?.id) return undefined
-    const isUnsettled = isUnconfirmed(account) && account.status === 'normal'
-    const settled = isUnsettled ? await settleAddress(context, db, account, identity, client) : { account }
-    await keepTokens(context, db, row, identity)
-    return settled
-  })
-  if (found?.resetToken !== undefined) {
-    dispatch(context, found.account.id, { kind: 'reset-password', to: found.account.email!, token: found.resetToken, client })
+  const account = seen && await findAccount(context.db, 'id', seen.account_id)
+  if (account === undefined) return undefined
+
+  const plan = account.status !== 'normal'
+    ? { account }
+    : isUnconfirmed(account) ? planSettling(signIn, account) : await planAdoption(signIn, account)
+  return {
+    ...plan,
+    async spend (db, current) {
+      const row = await findIdentity(db, provider, 'subject', id)
+      if (row?.account_id !== current.id) throw refused('invalid_state', 'the provider was unlinked meanwhile')
+      const changed = await plan.spend?.(db, current)
+      await keepTokens(context, db, row, identity)
+      return changed
+    }
   }
-  return found?.account
 }
 
-async function linkOrCreate (context: Context, identity: ProvenIdentity, rules: SignInRules, client: Client): Promise<AccountRow> {
-  const { profile } = identity
-  const email = readAddress(profile.email)
+async function planFirstLogin (signIn: SignIn): Promise<Plan> {
+  const { context, identity, rules, client, address: { email, isVerified, provesMailbox } } = signIn
   const holder = email === null ? undefined : await findAccount(context.db, 'email', email)
-
   if (holder !== undefined) {
-    // Folding can make two mailboxes one address here, and the provider has verified only the one that it named.
-    if (!rules.linkByEmail || !isVouchedFor(identity, email)) throw refused('email_taken')
-    return linkByAddress(context, holder, identity, client)
+    if (!rules.linkByEmail || !provesMailbox) throw refused('email_taken')
+    return planLinkByAddress(signIn, holder)
   }
 
   if (!rules.signUp) throw refused('user_refused')
   // An address that nobody has verified is not stored, or its claimant could keep it from its owner.
-  const fields = isVouchedFor(identity, email) ? { email, email_verified_at: Date.now() } : {}
+  const fields = isVerified ? { email, email_verified_at: Date.now() } : {}
+  const { profile } = identity
   const attributes = fillFromProfile(context, storeCreated(context, undefined), await readProfile(context, profile))
   const created = await addAccount(context, { ...fields, attributes }, { client }, async (db, account) => {
     await attachIdentity(context, db, account, identity, client)
@@ -93,51 +99,60 @@ async function linkOrCreate (context: Context, identity: ProvenIdentity, rules: 
     const isEmailTaken = email !== null && await findAccount(context.db, 'email', email) !== undefined
     throw isEmailTaken ? refused('email_taken') : new UserIdTakenError()
   }
-  return created
+  return { account: created }
 }
 
-async function linkByAddress (context: Context, holder: AccountRow, identity: ProvenIdentity, client: Client): Promise<AccountRow> {
-  const offered = isUnconfirmed(holder) ? await readProfile(context, identity.profile) : {}
-  const { account, isNew } = await withAccountLocked(context.db, holder.id, async (db, found) => {
-    if (found?.email !== holder.email) throw refused('email_taken')
-    // A way in must not be added to an account with a second factor by someone who has shown only its mailbox.
-    if (found.status !== 'normal' || (await listFactors(db, found.id)).length > 0) throw refused('email_taken')
-    // The provider has proved the address, and whoever chose the password has not.
-    const account = isUnconfirmed(found) ? await claimWithProfile(context, db, found, offered) : found
-    if (account !== found) await record(db, account.id, 'email-confirmed', { client })
-    return { account, isNew: await attachIdentity(context, db, account, identity, client) }
-  })
-  if (isNew) notify(context, { account, kind: 'identity-linked', provider: identity.profile.provider }, client)
-  return account
-}
+async function planLinkByAddress ({ context, identity, client }: SignIn, holder: AccountRow): Promise<Plan> {
+  // The provider has proved the address, and whoever set the account up has not.
+  const isClaim = isUnconfirmed(holder)
+  // A way in must not be added to an account with a second factor by someone who has shown only its mailbox.
+  const hasFactor = await (isClaim ? keepsFactorAfterClaim(context, holder.id) : mustGiveFactor(context, holder, 'ways-in'))
+  if (holder.status !== 'normal' || hasFactor) throw refused('email_taken')
+  const { provider, id: subject } = identity.profile
+  const linked = isClaim ? undefined : await findIdentity(context.db, provider, 'account_id', holder.id)
+  if (linked !== undefined && linked.subject !== subject) throw refused('identity_taken')
 
-async function claimWithProfile (context: Context, db: Db, found: AccountRow, offered: Attributes): Promise<AccountRow> {
-  const { id, attributes } = await claimAccount(context, db, found)
-  return updateAccount(db, id, { attributes: fillFromProfile(context, attributes, offered) })
+  const offered = isClaim ? await readProfile(context, identity.profile) : {}
+  const claim = isClaim ? foreseeClaim(context, holder) : undefined
+  const attributes = claim && fillFromProfile(context, claim.changes.attributes, offered)
+  let told: AccountRow | undefined
+
+  async function claimWithProfile (db: Db, found: AccountRow): Promise<AccountRow> {
+    await claimAccount(context, db, found)
+    await record(db, found.id, 'email-confirmed', { client })
+    return updateAccount(db, found.id, { attributes })
+  }
+  return {
+    account: holder,
+    ...claim && { claims: true, changes: { ...claim.changes, attributes } },
+    async spend (db, found) {
+      if (found.email !== holder.email) throw refused('email_taken')
+      const account = isUnconfirmed(found) ? await claimWithProfile(db, found) : found
+      if (await attachIdentity(context, db, account, identity, client)) told = account
+      return account
+    },
+    afterwards: () => told && notify(context, { account: told, kind: 'identity-linked', provider }, client)
+  }
 }
 
 /** Gives an account with no address the provider's verified one, for recovery, unless another account has confirmed it. */
-async function adoptAddress (
-  context: Context,
-  seen: AccountRow,
-  identity: ProvenIdentity,
-  rules: SignInRules,
-  client: Client
-): Promise<AccountRow> {
-  const email = readAddress(identity.profile.email)
-  if (email === null || !isVouchedFor(identity, email) || seen.status !== 'normal') return seen
+async function planAdoption ({ context, rules, client, address }: SignIn, account: AccountRow): Promise<Plan> {
+  const { email, isVerified, provesMailbox } = address
+  if (account.email !== null || email === null || !isVerified) return { account }
+  // As in a link by address: the provider alone must not choose where a reset goes.
+  if (await mustGiveFactor(context, account, 'ways-in')) return { account }
   // An unconfirmed account may be in use, so it loses its address only where the application trusts the provider that far.
-  const claimants = rules.linkByEmail ? await findClaimants(context.db, email) : []
-  try {
-    return await withAccountsLocked(context.db, seen.id, claimants, async (db, account) => {
-      // A login that an administrator has stopped meanwhile must stay stopped.
-      if (account?.generation !== seen.generation || account.email !== null) return seen
-      // As in a link by address: the provider alone must not choose where a reset goes.
-      if ((await listFactors(db, account.id)).length > 0) return seen
-      return assignAddress(context, db, account, email, claimants, { client })
-    })
-  } catch (error) {
-    if (error instanceof EmailTakenError) return seen
-    throw error
+  const claimants = rules.linkByEmail && provesMailbox ? await findClaimants(context.db, email) : []
+  const isFree = async (db: Db): Promise<boolean> => {
+    const holder = await findAccount(db, 'email', email)
+    return holder === undefined || (isUnconfirmed(holder) && claimants.includes(holder.id))
+  }
+  if (!await isFree(context.db)) return { account }
+  return {
+    account,
+    changes: { email, email_verified_at: Date.now() },
+    alsoLocked: claimants,
+    spend: async (db, current) =>
+      current.email === null && await isFree(db) ? assignAddress(context, db, current, email, claimants, { client }) : current
   }
 }

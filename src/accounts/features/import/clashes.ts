@@ -1,8 +1,9 @@
 // Tells a new row from one that has been imported before, and from one that clashes with another account.
+import { isImported } from '../../kernel/account.js'
 import { EmailTakenError, UserIdTakenError } from '../../kernel/errors.js'
 import type { Db } from '../../kernel/store/tables.js'
 import { IdentityTakenError } from './errors.js'
-import { isDerivedId, type Identity, type Newcomer } from './read-row.js'
+import type { Identity, Newcomer } from './read-row.js'
 
 /** What is taken, as keys such as `'email ada@example.com'`. */
 export interface Taken {
@@ -26,7 +27,7 @@ export async function findTaken (db: Db, newcomers: readonly Newcomer[]): Promis
     for (const row of await db.selectFrom('accounts').select(['id', 'email', 'user_id']).where(column, 'in', wanted[column]).execute()) {
       taken.add(`id ${row.id}`).add(`email ${row.email}`).add(`userId ${row.user_id}`)
       // As by an earlier move with admin.create().
-      if (!isDerivedId(row.id)) taken.add(keyOfUser(row.user_id, row.email))
+      if (!isImported(row.id)) taken.add(keyOfUser(row.user_id, row.email))
     }
   }
   const identities = newcomers.flatMap((each) => each.identities)

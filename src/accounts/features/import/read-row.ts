@@ -86,9 +86,6 @@ function deriveIds ({ keysFor }: Context, source: unknown[]): string[] {
     .replace(/^(.{8})(.{4})(.{3})(.{3})(.{12}).*/, '$1-$2-8$3-8$4-$5'))
 }
 
-/** They are UUIDs of version 8. */
-export const isDerivedId = (id: string): boolean => id[14] === '8'
-
 export function readRow (context: Context, given: ImportRow, index: number): Newcomer {
   checkFields('row', given, FIELDS)
   const userId = unlessEmpty(given.userId, (id) => readId('userId', id, LONGEST_USER_ID))

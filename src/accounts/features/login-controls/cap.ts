@@ -2,11 +2,11 @@
 import { record } from '../../kernel/activity/log.js'
 import type { Context } from '../../kernel/context.js'
 import { isLive } from '../../kernel/logins/standing.js'
-import type { Opening } from '../../kernel/provided.js'
+import type { LoginPlace } from '../../kernel/provided.js'
 import { deleteSession, listSessionRows } from '../../kernel/store/sessions.js'
 import type { AccountRow, Db } from '../../kernel/store/tables.js'
 
-export async function makeRoom (context: Context, db: Db, account: AccountRow, { client, replacedIds = [] }: Opening): Promise<void> {
+export async function makeRoom (context: Context, db: Db, account: AccountRow, { client, replacedIds = [] }: LoginPlace): Promise<void> {
   const { maxLogins } = context.settings
   if (maxLogins === undefined) return
   const others = (await listSessionRows(db, account.id))

@@ -1,7 +1,7 @@
 import { checkOption } from '../../../core/options.js'
 import type { Declaration } from '../../kernel/declaration.js'
 import { describeClient } from '../../kernel/inputs/client.js'
-import { requireRecentProof } from '../../kernel/logins/fresh-proof.js'
+import { requireRecentProof } from '../../kernel/proof/fresh-proof.js'
 import { checkWhole } from '../../kernel/option-checks.js'
 import { makeRoom } from './cap.js'
 import { noteDevice } from './new-device.js'

@@ -6,7 +6,7 @@ import type { Context } from '../../kernel/context.js'
 import { describeClient } from '../../kernel/inputs/client.js'
 import { notify } from '../../kernel/messages/delivery.js'
 import { DAY } from '../../kernel/option-checks.js'
-import type { Opening } from '../../kernel/provided.js'
+import type { LoginPlace } from '../../kernel/provided.js'
 import { digest, randomToken } from '../../kernel/secrets/random-tokens.js'
 import type { AccountRow, Db, TokenRow } from '../../kernel/store/tables.js'
 import { deleteToken, insertToken, listTokenRows } from '../../kernel/store/tokens.js'
@@ -16,7 +16,7 @@ const KNOWN_FOR = 400 * DAY
 const MOST_MARKS = 50
 
 /** Gives what to do once the login stands. */
-export async function noteDevice (context: Context, db: Db, account: AccountRow, opening: Opening): Promise<(() => void) | undefined> {
+export async function noteDevice (context: Context, db: Db, account: AccountRow, opening: LoginPlace): Promise<(() => void) | undefined> {
   const { settings } = context
   const { client, reply } = opening
   if (!settings.notifyNewDevice || client === undefined) return undefined

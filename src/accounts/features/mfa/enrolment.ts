@@ -7,13 +7,17 @@ import type { Context } from '../../kernel/context.js'
 import { NoEmailError } from '../../kernel/errors.js'
 import { checkChoice } from '../../kernel/inputs/fields.js'
 import { endLogins } from '../../kernel/lifecycle/occasions.js'
-import { readWaysIn, refuseDeadEnd } from '../../kernel/lifecycle/ways-in.js'
+import { readWaysIn, refuseDeadEnd } from '../../kernel/proof/ways-in.js'
 import { readActing, refuseImpersonator, withActing } from '../../kernel/logins/acting.js'
-import { proveConfirmedOwner, type Proven } from '../../kernel/logins/fresh-proof.js'
+import { proveConfirmedOwner, type Proven } from '../../kernel/proof/fresh-proof.js'
 import type { Login } from '../../kernel/logins/login.js'
 import { grantAgain, proveRetry, replaceSession, type ReplacementProof } from '../../kernel/logins/replacement.js'
 import { findVisit, handOver, sourceOf } from '../../kernel/logins/visit.js'
 import { deliver } from '../../kernel/messages/delivery.js'
+import { hasFactorOn } from '../../kernel/proof/factors.js'
+import { addSecondFactor } from '../../kernel/proof/record.js'
+import { readProof, toProofColumns } from '../../kernel/proof/stored.js'
+import { EVERY_LOGIN, factorNamed, withdrawCredential } from '../../kernel/proof/withdrawal.js'
 import { digest } from '../../kernel/secrets/random-tokens.js'
 import { listFactors, saveFactor } from '../../kernel/store/factors.js'
 import { updateSession } from '../../kernel/store/sessions.js'
@@ -22,10 +26,9 @@ import { deleteToken, findTokenRow, insertToken } from '../../kernel/store/token
 import { createBackupCodes, createSentCode, createTotp, findTotpStep, isSentCode, readCode, type SentCode, type TotpKey } from './codes.js'
 import { AlreadyEnrolledError, NoEnrolmentError, WrongCodeError } from './errors.js'
 import { spendSend } from './limits.js'
-import { announceChange, noteChange } from './manage.js'
+import { announceChange, noteChange, renewStoredCodes } from './manage.js'
 import { FACTOR_METHODS, type FactorMethod, type SentMethod } from './methods.js'
 import { normalizePhone } from './phone-number.js'
-import { replaceBackupCodes } from './store.js'
 
 const uqr = lazy<typeof import('uqr')>(() => require('uqr'))
 
@@ -103,14 +106,18 @@ async function turnOn (context: Context, login: Login, method: FactorMethod, cod
   const grant = await withActing(context, login, async (db, { account, session }) => {
     const factor = toFactor(context, target, await findPending(context, db, login, method), code)
     if (!factor) throw new WrongCodeError()
-    if ((await listFactors(db, account.id)).length === 0) await endLogins(context, db, account, session.id)
+    if (!await hasFactorOn(db, account.id)) await endLogins(context, db, account, session.id)
     await deleteToken(db, keyOf(login, method))
+    // The mailbox stays the same. A new key or phone takes the place of the old one.
+    const isReplaced = method !== 'email' && (await listFactors(db, account.id)).some((each) => each.method === method)
     await saveFactor(db, factor)
-    await replaceBackupCodes(db, account.id, rows)
+    if (isReplaced) await withdrawCredential(context, db, account.id, factorNamed(method), session.id)
+    await renewStoredCodes(context, db, login, rows, isReplaced ? session.id : EVERY_LOGIN)
     await noteChange(db, account, 'mfa-enabled', sourceOf(login), { method })
 
     // A copy of a browser's cookies must not gain the second factor. Other callers have no way to be given a new login.
-    const passed = { second_factor_at: Date.now() }
+    const proof = readProof((await readActing(context, login, db)).session)
+    const passed = toProofColumns(context.secondFactors, addSecondFactor(context.secondFactors, proof, { kind: method }))
     if (session.mode === 'cookie' && findVisit(login) !== undefined) {
       return replaceSession(context, db, account, { ...session, ...passed }, proofOfEnrolment(method, code))
     }

@@ -9,7 +9,7 @@ import { deliver } from '../../kernel/messages/delivery.js'
 import type { Draft } from '../../kernel/messages/message.js'
 import { textUpTo } from '../../kernel/routes/schemas.js'
 import { listFactors, saveFactor } from '../../kernel/store/factors.js'
-import type { Tables } from '../../kernel/store/tables.js'
+import type { FactorRow, Tables } from '../../kernel/store/tables.js'
 import { createSentCode, findTotpStep, isSentCode, LONGEST_CODE_INPUT, readCode, type SentCode } from './codes.js'
 import { spendSend } from './limits.js'
 import { SENT_METHODS, type SentMethod } from './methods.js'
@@ -25,7 +25,7 @@ export function createSecondFactors (context: Context): SecondFactor[] {
   const byCode = (
     method: MfaMethod,
     label: string,
-    rest: Pick<SecondFactor<Tables, string>, 'verify' | 'prepare' | 'isOffered' | 'usesMailbox'>
+    rest: Pick<SecondFactor<Tables, string>, 'verify' | 'spend' | 'prepare' | 'isOffered' | 'usesMailbox'>
   ): SecondFactor => ({
     method,
     label,
@@ -37,13 +37,21 @@ export function createSecondFactors (context: Context): SecondFactor[] {
     isSentCode(context, kept as SentCode | undefined, challengeId, answer)
 
   return [
-    byCode('totp', 'an authenticator app', { verify: (attempt) => useTotpCode(context, attempt) }),
+    byCode('totp', 'an authenticator app', {
+      verify: async (attempt) => await matchTotpCode(context, attempt) !== undefined,
+      async spend (attempt) {
+        const used = await matchTotpCode(context, attempt)
+        if (used !== undefined) await saveFactor(attempt.db, used)
+        return used !== undefined
+      }
+    }),
     byCode('email', 'codes by e-mail', { verify: verifySent, usesMailbox: true }),
     byCode('sms', 'codes by SMS', { verify: verifySent }),
     byCode('backup', 'backup codes', {
       isOffered: async (db, accountId) => (await listBackupCodes(db, accountId)).length > 0,
       prepare: (code, accountId) => hashBackupCode(context, accountId, code),
-      verify: ({ db, accountId, answer }) => takeBackupCode(db, accountId, answer)
+      verify: async ({ db, accountId, answer }) => (await listBackupCodes(db, accountId)).some(({ hash }) => hash === answer),
+      spend: ({ db, accountId, answer }) => takeBackupCode(db, accountId, answer)
     })
   ]
 }
@@ -65,12 +73,11 @@ export async function sendCode (context: Context, input: { challenge: string, me
   await deliver(context, accountId, draft)
 }
 
-async function useTotpCode ({ cipher, settings }: Context, { db, accountId, answer }: Attempt<Tables, string>): Promise<boolean> {
+/** The factor's row as it is once this code has been used, if the code is right and new. */
+async function matchTotpCode (context: Context, { db, accountId, answer }: Attempt<Tables, string>): Promise<FactorRow | undefined> {
   const factor = (await listFactors(db, accountId)).find(({ method }) => method === 'totp')!
-  const step = findTotpStep(JSON.parse(cipher.open(factor.sealed!, accountId)), answer, settings.mfa.totpWindow)
-  if (step === undefined || step <= factor.last_step!) return false
-  await saveFactor(db, { ...factor, last_step: step })
-  return true
+  const step = findTotpStep(JSON.parse(context.cipher.open(factor.sealed!, accountId)), answer, context.settings.mfa.totpWindow)
+  return step === undefined || step <= factor.last_step! ? undefined : { ...factor, last_step: step }
 }
 
 async function hashBackupCode ({ db, provided }: Context, accountId: string, code: string): Promise<string> {

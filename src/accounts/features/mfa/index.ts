@@ -1,7 +1,9 @@
-import { admitByAnswer, startStepUp, stepUp } from '../../kernel/challenges/answer.js'
+import { isImported } from '../../kernel/account.js'
+import { checkLoginAnswer, startStepUp, stepUp } from '../../kernel/challenges/answer.js'
 import { bindAll, type Declaration } from '../../kernel/declaration.js'
 import { requireAccount } from '../../kernel/logins/authority.js'
-import { openLogin } from '../../kernel/logins/gate.js'
+import type { Grant } from '../../kernel/logins/login.js'
+import { logInDirectly } from '../../kernel/logins/pipeline.js'
 import { plainMessage } from '../../kernel/messages/write.js'
 import { DAY, HOUR, MINUTE } from '../../kernel/option-checks.js'
 import { findKeptChallenge } from '../../kernel/passport/kept-challenge.js'
@@ -10,13 +12,13 @@ import { fromBody } from '../../kernel/passport/ways-in.js'
 import { listFactors } from '../../kernel/store/factors.js'
 import { deleteTokens } from '../../kernel/store/tokens.js'
 import type { MfaAdministration, SecondFactors } from './api.js'
-import { isTrustedDevice, listDevices, revokeDevice } from './devices.js'
+import { findTrustedDevice, listDevices, revokeDevice } from './devices.js'
 import { confirmMethod, setUpEmail, setUpSms, setUpTotp } from './enrolment.js'
 import { createSecondFactors, sendCode } from './factors.js'
 import { loginRoutes } from './login-routes.js'
 import { disableMethod, isFactorRequired, listStepUpMethods, readStatus, renewBackupCodes, resetMfa } from './manage.js'
 import { readMfaOptions } from './options.js'
-import { admitByEnrolment, beginEnrolment, demandFactor, listEnrolmentMethods } from './required.js'
+import { beginEnrolment, checkEnrolment, listEnrolmentMethods } from './required.js'
 import { createAnswerRoutes, mfaRoutes } from './routes.js'
 import { listBackupCodes } from './store.js'
 
@@ -57,10 +59,10 @@ export const mfa: Declaration = {
           stepUp,
           guard: createSecondFactorGuard
         }),
-        verify: async (input, client) => openLogin(context, await admitByAnswer(context, input, client)),
+        verify: async (input, client) => await logInDirectly(context, await checkLoginAnswer(context, input, client)) as Grant,
         async confirmEnrolment (input, client) {
-          const { admission, backupCodes } = await admitByEnrolment(context, input, client)
-          return { ...await openLogin(context, admission), backupCodes }
+          const candidate = await checkEnrolment(context, input, client)
+          return { ...await logInDirectly(context, candidate) as Grant, backupCodes: candidate.handout!.backupCodes! }
         },
         listDevices: async (accountId) => listDevices(context, (await requireAccount(context, accountId)).id),
         pendingChallenge: findKeptChallenge
@@ -68,18 +70,20 @@ export const mfa: Declaration = {
       admin: bindAll(context, { resetMfa }) satisfies MfaAdministration
     },
     routes: () => ({ ...mfaRoutes, ...loginRoutes, ...createAnswerRoutes(context) }),
-    waysIn: { mfa: fromBody(context, admitByAnswer) },
+    waysIn: { mfa: fromBody(context, checkLoginAnswer) },
     secondFactors: createSecondFactors(context),
-    survivesClaim: true,
+    // Only a confirmed owner can add one. An imported one may be that of a stranger who used the address.
+    survivesClaim: (accountId) => !isImported(accountId),
     provides: {
       factorRules: {
+        isInUse: context.settings.mfa.required !== false,
         isRequired: isFactorRequired.bind(undefined, context),
-        demand: demandFactor.bind(undefined, context),
-        isTrustedDevice: isTrustedDevice.bind(undefined, context)
+        findTrustedDevice: findTrustedDevice.bind(undefined, context)
       }
     },
     description: { trustDevice: context.settings.mfa.trustDevice },
     endsWithLogins: ['trusted-device'],
+    provenTokens: ['trusted-device'],
     on: { 'second-factors-reset': (db, { id }) => deleteTokens(db, id, ['trusted-device']) },
     exportData: async (db, { id }) => ({
       phone: (await listFactors(db, id)).find(({ method }) => method === 'sms')?.phone ?? null,

@@ -1,21 +1,19 @@
 // The routes of required second factors and of trusted devices. Each is on only with its option.
-import { admitByAnswer } from '../../kernel/challenges/answer.js'
+import { checkLoginAnswer } from '../../kernel/challenges/answer.js'
 import type { AnyAnswer } from '../../kernel/challenges/challenge.js'
 import { InvalidInputError } from '../../kernel/errors.js'
 import { isTicked } from '../../kernel/inputs/fields.js'
-import type { Admission } from '../../kernel/logins/admission.js'
-import { WayIn } from '../../kernel/passport/way-in.js'
-import { admit, type GrantBody } from '../../kernel/routes/admit.js'
+import { admitAs, modeOf, type GrantBody } from '../../kernel/routes/admit.js'
 import { routesOf } from '../../kernel/routes/call.js'
 import { route, type Call, type Environment } from '../../kernel/routes/definition.js'
 import {
   account, described, done, listOf, object, oneOf, text, textOrNull, textUpTo, time, token, tokenFields
 } from '../../kernel/routes/schemas.js'
 import { LONGEST_CODE_INPUT } from './codes.js'
-import { addToCookie, listDevices, revokeDevice, trustDevice } from './devices.js'
+import { listDevices, revokeDevice, withTrustedDevice } from './devices.js'
 import { FACTOR_METHODS } from './methods.js'
 import { LONGEST_PHONE_INPUT } from './phone-number.js'
-import { admitByEnrolment, beginEnrolment } from './required.js'
+import { beginEnrolment, checkEnrolment } from './required.js'
 
 const SETUP_ROUTES = { totp: 'mfaTotpSetup', email: 'mfaEmailSetup', sms: 'mfaSmsSetup' }
 
@@ -23,21 +21,14 @@ const enrolment = { challenge: token, method: oneOf(FACTOR_METHODS) }
 const requiresFactors = ({ context }: Environment): boolean => context.settings.mfa.required !== false
 const trustsDevices = ({ context }: Environment): boolean => context.settings.mfa.trustDevice > 0
 
-// An answer is never met with another challenge.
-function admitBy (call: Call<unknown>, check: () => Promise<Admission>): Promise<GrantBody> {
-  return admit({ ...call, waysIn: { mfa: new WayIn('mfa', call.context, check) } }, 'mfa') as Promise<GrantBody>
-}
-
 /** Finishes a login, and trusts its device if the user asks for that. */
-export async function answerChallenge (call: Call<AnyAnswer>): Promise<GrantBody & { deviceToken?: string }> {
-  const { context, input, request, reply } = call
-  let admission: Admission | undefined
-  const grant = await admitBy(call, async () => (admission = await admitByAnswer(context, input, request)))
-  const deviceToken = trustsDevices(call) && isTicked(input.trustDevice) && await trustDevice(context, admission!.account, request)
-  if (!deviceToken) return grant
-  if (grant.accessToken !== undefined) return { ...grant, deviceToken }
-  addToCookie(context, request, reply, deviceToken)
-  return grant
+export function answerChallenge (call: Call<AnyAnswer>): Promise<GrantBody & { deviceToken?: string }> {
+  const { context, input, request } = call
+  return admitAs(call, 'mfa', async () => {
+    const candidate = await checkLoginAnswer(context, input, request)
+    const isTrusted = trustsDevices(call) && isTicked(input.trustDevice)
+    return isTrusted ? withTrustedDevice(context, candidate, request, modeOf(call, candidate.mode)) : candidate
+  }) as Promise<GrantBody>
 }
 
 export const loginRoutes = {
@@ -61,15 +52,8 @@ export const loginRoutes = {
     input: object({ ...enrolment, code: textUpTo(LONGEST_CODE_INPUT) }),
     replies: { 200: described('As for a login, with backup codes', object({ account, backupCodes: listOf(text) }, tokenFields)) },
     isOnByDefault: requiresFactors,
-    async handle (call) {
-      let backupCodes: string[] = []
-      const grant = await admitBy(call, async () => {
-        const enrolled = await admitByEnrolment(call.context, call.input, call.request)
-        backupCodes = enrolled.backupCodes
-        return enrolled.admission
-      })
-      return { ...grant, backupCodes }
-    }
+    handle: (call) => admitAs(call, 'mfa', () => checkEnrolment(call.context, call.input, call.request)) as
+      Promise<GrantBody & { backupCodes: string[] }>
   }),
 
   mfaDevices: route({

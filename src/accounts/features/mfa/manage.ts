@@ -1,26 +1,30 @@
 // Shows an account's second factors, and takes them away.
-import { toAccount } from '../../kernel/account.js'
+import { toAccount, type Account } from '../../kernel/account.js'
 import type { ActivityType, Source } from '../../kernel/activity/events.js'
 import { record } from '../../kernel/activity/log.js'
 import type { MfaMethod } from '../../kernel/challenges/challenge.js'
-import { listAnswerableMethods } from '../../kernel/challenges/issue.js'
 import type { Context } from '../../kernel/context.js'
 import { FactorRequiredError, MethodNotEnabledError } from '../../kernel/errors.js'
 import { checkChoice } from '../../kernel/inputs/fields.js'
 import { endLogins, markOccasion } from '../../kernel/lifecycle/occasions.js'
-import { readWaysIn, refuseDeadEnd } from '../../kernel/lifecycle/ways-in.js'
+import { readWaysIn, refuseDeadEnd } from '../../kernel/proof/ways-in.js'
 import { readActing, withActing } from '../../kernel/logins/acting.js'
 import { administer, refuseOwnAccount, requireAccount } from '../../kernel/logins/authority.js'
-import { proveIdentity, type Proven } from '../../kernel/logins/fresh-proof.js'
+import { proveIdentity, type Proven } from '../../kernel/proof/fresh-proof.js'
 import type { Login } from '../../kernel/logins/login.js'
 import { sourceOf } from '../../kernel/logins/visit.js'
 import { notify } from '../../kernel/messages/delivery.js'
+import { hasFactorOn, listAnswerableMethods } from '../../kernel/proof/factors.js'
+import { listDependentMethods } from '../../kernel/proof/record.js'
+import { readProof, toProofColumns } from '../../kernel/proof/stored.js'
+import { factorNamed, withdrawCredential } from '../../kernel/proof/withdrawal.js'
 import { deleteFactor, listFactors } from '../../kernel/store/factors.js'
+import { findSessionRow, updateSession } from '../../kernel/store/sessions.js'
 import type { AccountRow, Db } from '../../kernel/store/tables.js'
 import { deleteTokens } from '../../kernel/store/tokens.js'
 import { createBackupCodes } from './codes.js'
 import { FACTOR_METHODS, type FactorMethod } from './methods.js'
-import { listBackupCodes, replaceBackupCodes } from './store.js'
+import { listBackupCodes, replaceBackupCodes, type BackupCodeRow } from './store.js'
 
 export interface MfaStatus {
   /** `contact` is a masked address or number. */
@@ -41,26 +45,28 @@ export async function readStatus (context: Context, accountId: string): Promise<
 export async function listStepUpMethods (context: Context, login: Login): Promise<MfaMethod[]> {
   const { account, session } = await readActing(context, login)
   const methods = await listAnswerableMethods(context, context.db, account.id, true) ?? []
-  return methods.filter((method) => !session.spent_factors?.split(' ').includes(method))
+  const dependent = listDependentMethods(context.secondFactors, readProof(session))
+  return methods.filter((method) => !dependent.includes(method))
 }
 
 // A function that forgets to return must not exempt everyone.
-export async function isFactorRequired (context: Context, account: AccountRow): Promise<boolean> {
+export async function isFactorRequired (context: Context, account: Account): Promise<boolean> {
   const { required } = context.settings.mfa
-  return typeof required === 'function' ? await required(toAccount(context, account)) !== false : required
+  return typeof required === 'function' ? await required(account) !== false : required
 }
 
 export async function disableMethod (context: Context, login: Login, input: Proven & { method: FactorMethod }): Promise<void> {
   const method = checkChoice('method', input.method, FACTOR_METHODS)
   const { account } = await proveIdentity(context, login, input.password)
-  const isRequired = await isFactorRequired(context, account)
+  const isRequired = await isFactorRequired(context, toAccount(context, account))
   await withActing(context, login, async (db) => {
     const factors = await listFactors(db, account.id)
     if (!factors.some((factor) => factor.method === method)) throw new MethodNotEnabledError(method)
     if (isRequired && factors.length === 1) throw new FactorRequiredError()
     await deleteFactor(db, account.id, method)
     refuseDeadEnd(context, await readWaysIn(context, db, account))
-    if (factors.length === 1) await markOccasion(context, db, 'second-factors-reset', account)
+    if (factors.length === 1) await markOccasion(context, db, 'second-factors-reset', account, login.id)
+    else await withdrawCredential(context, db, account.id, factorNamed(method), login.id)
     await noteChange(db, account, 'mfa-disabled', sourceOf(login), { method })
   })
   announceChange(context, account, login)
@@ -71,12 +77,27 @@ export async function renewBackupCodes (context: Context, login: Login, { passwo
   await context.limiter.spend('backupCodeSets', account.id)
   const { codes, rows } = await createBackupCodes(context, account.id)
   await withActing(context, login, async (db) => {
-    if ((await listFactors(db, account.id)).length === 0) throw new MethodNotEnabledError('any method')
-    await replaceBackupCodes(db, account.id, rows)
+    if (!await hasFactorOn(db, account.id)) throw new MethodNotEnabledError('any method')
+    await renewStoredCodes(context, db, login, rows)
     await noteChange(db, account, 'backup-codes-renewed', sourceOf(login))
   })
   announceChange(context, account, login)
   return { backupCodes: codes }
+}
+
+/** What came from the old codes ends. The login that is given the new ones keeps its proof, since it holds those. */
+export async function renewStoredCodes (
+  context: Context,
+  db: Db,
+  login: Login,
+  rows: BackupCodeRow[],
+  keptLoginId = login.id
+): Promise<void> {
+  const { id: loginId, account: { id: accountId } } = login
+  const own = readProof((await findSessionRow(db, 'id', loginId))!)
+  await replaceBackupCodes(db, accountId, rows)
+  await withdrawCredential(context, db, accountId, factorNamed('backup'), keptLoginId)
+  await updateSession(db, loginId, toProofColumns(context.secondFactors, own))
 }
 
 /** The lost device may be logged in, so the logins end too. */

@@ -2,7 +2,7 @@
 import type { Account } from '../../kernel/account.js'
 import type { Challenge } from '../../kernel/challenges/challenge.js'
 import type { Client } from '../../kernel/inputs/client.js'
-import type { Proven } from '../../kernel/logins/fresh-proof.js'
+import type { Proven } from '../../kernel/proof/fresh-proof.js'
 import type { Grant, Login } from '../../kernel/logins/login.js'
 import type { PasswordChange } from './change.js'
 import type { Credentials } from './login.js'

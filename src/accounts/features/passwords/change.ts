@@ -2,9 +2,9 @@ import type { Source } from '../../kernel/activity/events.js'
 import { record } from '../../kernel/activity/log.js'
 import type { Context } from '../../kernel/context.js'
 import { endLogins } from '../../kernel/lifecycle/occasions.js'
-import { readWaysIn } from '../../kernel/lifecycle/ways-in.js'
+import { readWaysIn } from '../../kernel/proof/ways-in.js'
 import { withActing } from '../../kernel/logins/acting.js'
-import { proveBeforeEnding } from '../../kernel/logins/fresh-proof.js'
+import { proveBeforeEnding } from '../../kernel/proof/fresh-proof.js'
 import type { Grant, Login } from '../../kernel/logins/login.js'
 import { orAsRetry, replaceSession } from '../../kernel/logins/replacement.js'
 import { handOver, sourceOf } from '../../kernel/logins/visit.js'
@@ -37,13 +37,13 @@ export async function changePassword (context: Context, login: Login, { currentP
   }))
 }
 
-export async function replacePassword (
+async function replacePassword (
   context: Context,
   db: Db,
   account: AccountRow,
   hash: string,
   source: Source,
-  keptSessionId?: string
+  keptSessionId: string
 ): Promise<AccountRow> {
   await deleteTokens(db, account.id, ['reset-password'])
   await record(db, account.id, 'password-changed', source)

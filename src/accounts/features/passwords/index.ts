@@ -1,6 +1,6 @@
 import type { Account } from '../../kernel/account.js'
 import { bindAll, type Declaration } from '../../kernel/declaration.js'
-import { finishLogin } from '../../kernel/logins/gate.js'
+import { logInDirectly } from '../../kernel/logins/pipeline.js'
 import { messageWithLink, plainMessage } from '../../kernel/messages/write.js'
 import { HOUR, MINUTE } from '../../kernel/option-checks.js'
 import { fromBody } from '../../kernel/passport/ways-in.js'
@@ -11,7 +11,7 @@ import type { PasswordAdministration, PasswordMethods } from './api.js'
 import { changePassword } from './change.js'
 import { requirePassword, verifyPassword } from './check.js'
 import { createHasher } from './hasher.js'
-import { admitByPassword } from './login.js'
+import { checkPassword } from './login.js'
 import { readPasswordOptions } from './options.js'
 import { removePassword } from './remove.js'
 import { requestPasswordReset, resetPassword } from './reset.js'
@@ -39,12 +39,12 @@ export const passwords: Declaration = {
   setUp: (context) => ({
     methods: {
       ...bindAll(context, { verifyPassword, changePassword, removePassword, requestPasswordReset, resetPassword }),
-      logIn: async (input, client) => finishLogin(context, await admitByPassword(context, input, client)),
+      logIn: async (input, client) => logInDirectly(context, await checkPassword(context, input, client)),
       admin: bindAll(context, { setPassword, startPasswordReset })
     } satisfies PasswordMethods & { admin: PasswordAdministration },
     description: { minPasswordLength: context.settings.passwords.minLength, usesPasswords: context.settings.passwords.areOn },
     routes: () => passwordRoutes,
-    waysIn: { password: fromBody(context, admitByPassword) },
+    waysIn: { password: fromBody(context, checkPassword) },
     provides: {
       usesPasswords: context.settings.passwords.areOn,
       hasher: createHasher(context.settings.passwords),

@@ -1,5 +1,4 @@
 import { recordRefusal } from '../../kernel/activity/log.js'
-import type { Challenge } from '../../kernel/challenges/challenge.js'
 import type { Context } from '../../kernel/context.js'
 import { InvalidCredentialsError, RateLimitedError } from '../../kernel/errors.js'
 import { describeClient, type Client } from '../../kernel/inputs/client.js'
@@ -7,8 +6,8 @@ import { normalizeEmail } from '../../kernel/inputs/email-address.js'
 import { checkGuess, holdAll } from '../../kernel/limits/guesses.js'
 import { NO_PLACE, type Place } from '../../kernel/limits/limiter.js'
 import { startResponseFloor } from '../../kernel/limits/response-floor.js'
-import { readChoices, type Admission, type LoginChoices } from '../../kernel/logins/admission.js'
-import { passGate } from '../../kernel/logins/gate.js'
+import { readChoices, type Candidate, type LoginChoices } from '../../kernel/logins/admission.js'
+import { requireGoodStatus } from '../../kernel/logins/pipeline.js'
 import { findReasonToBar } from '../../kernel/logins/standing.js'
 import { findAccount, replacePasswordHash } from '../../kernel/store/accounts.js'
 import { isOwnersNetwork } from '../../kernel/store/activity.js'
@@ -20,7 +19,7 @@ export interface Credentials extends LoginChoices {
   password: string
 }
 
-export async function admitByPassword (context: Context, input: Credentials, client?: Client): Promise<Admission | Challenge> {
+export async function checkPassword (context: Context, input: Credentials, client?: Client): Promise<Candidate> {
   const { db, limiter, provided: { hasher } } = context
   requirePasswordsOn(context)
   const choices = readChoices(input)
@@ -46,24 +45,26 @@ export async function admitByPassword (context: Context, input: Credentials, cli
       }
       throw new InvalidCredentialsError()
     }
-    const passed = await passGate(context, { account, method: 'password', client, ...choices })
+    const proof = [{ kind: 'password', counts: 'first', at: Date.now() } as const]
+    const candidate = { ...choices, account, method: 'password', client, proof }
+    // Here already, since the refusal of an unconfirmed account must take as long as that of a wrong password.
+    await requireGoodStatus(context, candidate, account)
     await limiter.reset('loginPerClientAndAccount', network && `${network} ${email}`)
-    await renewOutdatedHash(context, account, password)
-    return passed
+    return { ...candidate, spend: await prepareRenewal(context, account, password) }
   } catch (error) {
     if (error instanceof InvalidCredentialsError) await floor()
     throw error
   }
 }
 
-async function renewOutdatedHash (
-  { db, provided: { hasher } }: Context,
+async function prepareRenewal (
+  { provided: { hasher } }: Context,
   { id, password_hash: old }: AccountRow,
   password: string
-): Promise<void> {
+): Promise<Candidate['spend']> {
   // With the queue full, a later login renews it.
   const renewed = hasher.shouldRenew(old!, password) && await hasher.hash(password).catch(() => undefined)
-  if (renewed) await replacePasswordHash(db, id, old!, renewed)
+  return renewed ? (db) => replacePasswordHash(db, id, old!, renewed) : undefined
 }
 
 // A malformed address gets the same answer as an unknown one.

@@ -1,7 +1,8 @@
+import { toAccount } from '../../kernel/account.js'
 import type { Context } from '../../kernel/context.js'
 import { changeWaysIn } from '../../kernel/lifecycle/change-ways-in.js'
 import { withActing } from '../../kernel/logins/acting.js'
-import { proveConfirmedOwner, type Proven } from '../../kernel/logins/fresh-proof.js'
+import { proveConfirmedOwner, type Proven } from '../../kernel/proof/fresh-proof.js'
 import type { Login } from '../../kernel/logins/login.js'
 import { sourceOf } from '../../kernel/logins/visit.js'
 import { notify } from '../../kernel/messages/delivery.js'
@@ -11,7 +12,8 @@ import { requirePasswordsOn } from './rules.js'
 
 export async function removePassword (context: Context, login: Login, { password }: Proven = {}): Promise<void> {
   requirePasswordsOn(context)
-  const needsFactor = await context.provided.factorRules.isRequired(await proveConfirmedOwner(context, login, password))
+  const owner = toAccount(context, await proveConfirmedOwner(context, login, password))
+  const needsFactor = await context.provided.factorRules.isRequired(owner)
   const source = sourceOf(login)
   const change = await withActing(context, login, async (db, { account }) => {
     if (account.password_hash === null) return undefined

@@ -60,7 +60,8 @@ export async function resetPassword (
 
   const { network } = describeClient(client)
   notify(context, notice, client)
-  await context.limiter.reset('loginPerClientAndAccount', network && `${network} ${notice.account.email}`)
+  // The password is set, whatever becomes of this.
+  await context.limiter.reset('loginPerClientAndAccount', network && `${network} ${notice.account.email}`).catch(() => {})
 }
 
 /** `undefined` for a link that is not valid, which costs no hash. A weak password does not use the link up. */

@@ -6,18 +6,21 @@ import { normalizeEmail } from '../../kernel/inputs/email-address.js'
 import { assignAddress, findClaimants } from '../../kernel/lifecycle/address.js'
 import { startResponseFloor } from '../../kernel/limits/response-floor.js'
 import { withActing } from '../../kernel/logins/acting.js'
-import { proveIdentity } from '../../kernel/logins/fresh-proof.js'
+import { proveIdentity } from '../../kernel/proof/fresh-proof.js'
 import type { Login } from '../../kernel/logins/login.js'
 import { sourceOf } from '../../kernel/logins/visit.js'
 import { dispatch, limitMail, notify } from '../../kernel/messages/delivery.js'
-import { findStoredToken, issueToken } from '../../kernel/secrets/random-tokens.js'
+import { digest, findStoredToken, issueToken } from '../../kernel/secrets/random-tokens.js'
 import { noteUsedLinks } from '../../kernel/secrets/used-links.js'
 import { findAccount, withAccountsLocked } from '../../kernel/store/accounts.js'
 import { isKnownClient } from '../../kernel/store/activity.js'
+import { insertReceipt, listReceipts } from '../../kernel/store/receipts.js'
 import type { AccountRow, Db } from '../../kernel/store/tables.js'
 import { deleteTokens, listTokenRows } from '../../kernel/store/tokens.js'
 import { explainDeadLink } from './dead-links.js'
 import { AddressContestedError } from './errors.js'
+
+const askerOf = (linkHash: string): string => digest(`asker ${linkHash}`)
 
 /** Resolves the same whether or not the new address is taken. */
 export async function changeEmail (context: Context, login: Login, input: { email: string, password?: string | undefined }): Promise<void> {
@@ -35,7 +38,9 @@ export async function changeEmail (context: Context, login: Login, input: { emai
     await record(db, account.id, 'email-change-requested', source, { from: account.email, to: email })
     if (isTaken) return { account }
     const expiresAt = Date.now() + context.settings.lifetimes.confirmation * 1000
-    return { account, token: await issueToken(db, { purpose: 'change-email', account_id: account.id, data: email, expires_at: expiresAt }) }
+    const token = await issueToken(db, { purpose: 'change-email', account_id: account.id, data: email, expires_at: expiresAt })
+    await insertReceipt(db, { kind: 'asker', hash: askerOf(digest(token)), account_id: account.id, data: login.id, expires_at: expiresAt })
+    return { account, token }
   })
   // While it is still theirs, the owner can stop the change with a reset.
   if (account.email !== email) notify(context, { account, kind: 'email-change-requested' }, source.client)
@@ -52,7 +57,9 @@ export async function confirmEmailChange (context: Context, { token: text }: { t
     const token = await findStoredToken(db, 'change-email', text)
     if (token === undefined || before === undefined) return undefined
     await requireAsker(db, before, claimants, client)
-    const after = await assignAddress(context, db, before, token.data!, claimants, { client })
+    // The login that asked stays, even if the old mailbox opened it.
+    const [asker] = await listReceipts(db, 'asker', [askerOf(token.hash)], Date.now())
+    const after = await assignAddress(context, db, before, token.data!, claimants, { client }, asker?.data ?? undefined)
     await noteUsedLinks(db, [token])
     return { before, after }
   })

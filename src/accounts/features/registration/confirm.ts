@@ -1,17 +1,15 @@
 import type { Attributes } from '../../kernel/account.js'
 import { record } from '../../kernel/activity/log.js'
-import type { Challenge } from '../../kernel/challenges/challenge.js'
 import type { Context } from '../../kernel/context.js'
 import { InvalidInputError } from '../../kernel/errors.js'
 import type { Client } from '../../kernel/inputs/client.js'
-import { claimAccount } from '../../kernel/lifecycle/claim.js'
-import { readChoices, type Admission, type LoginChoices } from '../../kernel/logins/admission.js'
-import { passGate } from '../../kernel/logins/gate.js'
+import { claimAccount, foreseeClaim } from '../../kernel/lifecycle/claim.js'
+import { readChoices, type Candidate, type LoginChoices } from '../../kernel/logins/admission.js'
 import { dispatch } from '../../kernel/messages/delivery.js'
-import { findStoredToken, withTokenLocked } from '../../kernel/secrets/random-tokens.js'
-import { findAccount, updateAccount } from '../../kernel/store/accounts.js'
+import { findStoredToken } from '../../kernel/secrets/random-tokens.js'
+import { findAccount, updateAccount, withAccountLocked } from '../../kernel/store/accounts.js'
 import type { AccountRow, Db } from '../../kernel/store/tables.js'
-import { writeAttributes } from '../attributes/change.js'
+import { foreseeAttributes, writeAttributes } from '../attributes/change.js'
 import { hasUnproved, replaceUnproved, settle } from '../attributes/stored.js'
 import { hashForLink, issueReset } from '../passwords/reset.js'
 import { explainDeadLink } from './dead-links.js'
@@ -35,40 +33,76 @@ interface Registered {
   attributes: string | null
 }
 
-/** An account whose password could have been someone else's comes out with none, and its owner is sent a link to choose one. */
+const COMPLETING = { isTrusted: false, mustComplete: true }
+
+/** A link that has checked out, and what confirming with it will do. */
+interface Plan extends Required<Pick<Candidate, 'account' | 'changes' | 'afterwards'>> {
+  spend: (db: Db, account: AccountRow) => Promise<AccountRow>
+}
+
 export async function confirmAddress (context: Context, input: Confirmation, client?: Client): Promise<AccountRow> {
-  const { token, attributes } = input
+  return carryOut(context, await planConfirmation(context, input, client))
+}
+
+export async function checkConfirmation (context: Context, input: Confirmation & LoginChoices, client?: Client): Promise<Candidate> {
+  const choices = readChoices(input)
+  const plan = await planConfirmation(context, input, client)
+  const proof = [{ kind: 'confirm-email', counts: 'first', at: Date.now(), viaMailbox: true } as const]
+  const login = { ...choices, method: 'confirm-email', client, proof }
+  // An account that waits for a review must be able to confirm its address, although it gets no login yet.
+  if (plan.account.status !== 'normal') return { ...login, account: await carryOut(context, plan) }
+  return { ...login, ...plan, claims: true }
+}
+
+async function carryOut ({ db }: Context, { account, spend, afterwards }: Plan): Promise<AccountRow> {
+  const confirmed = await withAccountLocked(db, account.id, (locked, found) => spend(locked, found ?? account))
+  afterwards?.()
+  return confirmed
+}
+
+/** An account whose password could have been someone else's comes out with none, and its owner is sent a link to choose one. */
+async function planConfirmation (context: Context, input: Confirmation, client: Client | undefined): Promise<Plan> {
+  const { token } = input
   // A form sends a field that was left blank.
   const [password, ticket] = [input.password, input.signUpTicket].map((text) => text === '' ? undefined : text)
   const chosen = password === undefined ? undefined : await hashForLink(context, 'confirm-email', token, password)
-  const matchedHash = chosen === undefined ? null : await findMatchedHash(context, token, ticket, password!)
+  const link = await findStoredToken(context.db, 'confirm-email', token)
+  const account = link && await findAccount(context.db, 'id', link.account_id)
+  if (account === undefined) throw await explainDeadLink(context, 'confirm-email', token)
+  const matchedHash = chosen === undefined ? null : await findMatchedHash(context, account, ticket, password!)
+  const attributes = context.settings.attributes && input.attributes
 
-  const confirmed = await withTokenLocked(context.db, 'confirm-email', token, async (db, _token, found) => {
+  async function decide (db: Db, found: AccountRow): Promise<{ kept: Pick<AccountRow, 'password_hash' | 'attributes'>, losesPassword: boolean }> {
     const registered = await findRegistered(db, found, ticket)
     if (ticket !== undefined && !registered.hasTicket && chosen === undefined) {
+      if (await findStoredToken(db, 'confirm-email', token) === undefined) throw await explainDeadLink({ ...context, db }, 'confirm-email', token)
       throw new InvalidInputError('signUpTicket', 'the one from this address\'s registration. Send a "password" instead')
     }
     const losesPassword = found.contested === 1 && !registered.hasTicket && chosen === undefined
     const keptHash = chosen === undefined ? (losesPassword ? null : registered.passwordHash) : matchedHash
     // Attributes stay only with the password that they were registered with.
     const keepsAttributes = keptHash !== null && keptHash === registered.passwordHash
+    const column = keepsAttributes ? settle(registered.attributes) : replaceUnproved(found.attributes)
+    return { kept: { password_hash: chosen ?? keptHash, attributes: column }, losesPassword }
+  }
 
-    await claimAccount(context, db, found)
-    let account = await updateAccount(db, found.id, {
-      password_hash: chosen ?? keptHash,
-      ...keepsAttributes && { attributes: settle(registered.attributes) }
-    })
-    await record(db, account.id, 'email-confirmed', { client })
-    if (attributes !== undefined && context.settings.attributes !== undefined) {
-      account = await writeAttributes(context, db, account, attributes, { isTrusted: false, mustComplete: true }, { client })
-    }
-    return { account, resetToken: losesPassword ? await issueReset(context, db, account) : undefined }
-  })
-  if (confirmed === undefined) throw await explainDeadLink(context, 'confirm-email', token)
-
-  const { account, resetToken } = confirmed
-  if (resetToken !== undefined) dispatch(context, account.id, { kind: 'reset-password', to: account.email!, token: resetToken, client })
-  return account
+  const { kept } = await decide(context.db, account)
+  const foreseen = attributes === undefined ? kept.attributes : foreseeAttributes(context, kept.attributes, attributes, COMPLETING)
+  let resetToken: string | undefined
+  return {
+    account,
+    changes: { ...foreseeClaim(context, account).changes, ...kept, attributes: foreseen },
+    async spend (db, found) {
+      if (await findStoredToken(db, 'confirm-email', token) === undefined) throw await explainDeadLink({ ...context, db }, 'confirm-email', token)
+      const { kept, losesPassword } = await decide(db, found)
+      await claimAccount(context, db, found)
+      const confirmed = await updateAccount(db, found.id, kept)
+      await record(db, found.id, 'email-confirmed', { client })
+      if (losesPassword) resetToken = await issueReset(context, db, confirmed)
+      return attributes === undefined ? confirmed : writeAttributes(context, db, confirmed, attributes, COMPLETING, { client })
+    },
+    afterwards: () => resetToken && dispatch(context, account.id, { kind: 'reset-password', to: account.email!, token: resetToken, client })
+  }
 }
 
 async function findRegistered (db: Db, account: AccountRow, text: string | undefined): Promise<Registered> {
@@ -81,21 +115,7 @@ async function findRegistered (db: Db, account: AccountRow, text: string | undef
 }
 
 /** The registered hash, if the password matches it. It is checked only where attributes depend on it, and outside the lock. */
-async function findMatchedHash (context: Context, token: string, ticket: string | undefined, password: string): Promise<string | null> {
-  const { db, provided: { hasher } } = context
-  const link = await findStoredToken(db, 'confirm-email', token)
-  const account = link && await findAccount(db, 'id', link.account_id)
-  if (account === undefined) return null
-  const { passwordHash, attributes } = await findRegistered(db, account, ticket)
-  return hasUnproved(attributes) && await hasher.verify(passwordHash, password) ? passwordHash : null
-}
-
-export async function admitByConfirmation (
-  context: Context,
-  input: Confirmation & LoginChoices,
-  client?: Client
-): Promise<Admission | Challenge> {
-  const choices = readChoices(input)
-  const account = await confirmAddress(context, input, client)
-  return passGate(context, { account, method: 'confirm-email', client, excluded: ['email'], ...choices })
+async function findMatchedHash (context: Context, account: AccountRow, ticket: string | undefined, password: string): Promise<string | null> {
+  const { passwordHash, attributes } = await findRegistered(context.db, account, ticket)
+  return hasUnproved(attributes) && await context.provided.hasher.verify(passwordHash, password) ? passwordHash : null
 }

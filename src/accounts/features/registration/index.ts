@@ -1,6 +1,6 @@
 import { toAccount } from '../../kernel/account.js'
 import { bindAll, type Declaration } from '../../kernel/declaration.js'
-import { finishLogin } from '../../kernel/logins/gate.js'
+import { logInDirectly } from '../../kernel/logins/pipeline.js'
 import { messageWithLink, plainMessage } from '../../kernel/messages/write.js'
 import { checkWhole, DAY } from '../../kernel/option-checks.js'
 import { fromBody } from '../../kernel/passport/ways-in.js'
@@ -8,7 +8,7 @@ import { noteUsedLinks } from '../../kernel/secrets/used-links.js'
 import { listTokenRows } from '../../kernel/store/tokens.js'
 import type { RegistrationMethods } from './api.js'
 import { changeEmail, confirmEmailChange } from './change-email.js'
-import { admitByConfirmation, confirmAddress, type Confirmation } from './confirm.js'
+import { checkConfirmation, confirmAddress, type Confirmation } from './confirm.js'
 import { deleteUnconfirmed } from './expiry.js'
 import { inspectLink } from './inspect-link.js'
 import { register, resendConfirmation } from './register.js'
@@ -36,12 +36,12 @@ export const registration: Declaration = {
       ...bindAll(context, { resendConfirmation, changeEmail, confirmEmailChange, inspectLink }),
       register: register.bind(undefined, context) as RegistrationMethods['register'],
       confirmEmail: async (input, client) => toAccount(context, await confirmAddress(context, input, client)),
-      confirmEmailAndLogIn: async (input, client) => finishLogin(context, await admitByConfirmation(context, input, client))
+      confirmEmailAndLogIn: async (input, client) => logInDirectly(context, await checkConfirmation(context, input, client))
     } satisfies RegistrationMethods,
     routes: () => registrationRoutes,
     waysIn: {
       'confirm-email': fromBody(context, (_context, body, request) => {
-        return admitByConfirmation(context, (context.provided.attributes?.readBody(request) ?? body) as Confirmation, request)
+        return checkConfirmation(context, (context.provided.attributes?.readBody(request) ?? body) as Confirmation, request)
       })
     },
     // One of the ended logins may have asked for the change of address.

@@ -1,13 +1,10 @@
 import { record } from '../../kernel/activity/log.js'
 import type { Context } from '../../kernel/context.js'
 import type { Client } from '../../kernel/inputs/client.js'
-import { endSession } from '../../kernel/logins/ending.js'
 import { grantCookie } from '../../kernel/logins/grants.js'
 import { REMEMBERED, toLogin, type CookieGrant, type Login } from '../../kernel/logins/login.js'
 import { rotate } from '../../kernel/logins/rotation.js'
 import { deriveSessionSecret, findSessionSecret } from '../../kernel/secrets/session-secrets.js'
-import { findAccount } from '../../kernel/store/accounts.js'
-import { listFactors } from '../../kernel/store/factors.js'
 
 /** With no new tokens in the result, the session has been given another secret since this token was used. */
 export async function resumeRemembered (
@@ -26,15 +23,5 @@ export async function resumeRemembered (
     const renewed = { ...session, method: REMEMBERED, secret_expires_at: secretExpiresAt }
     return grantCookie(context, db, renewed, account, deriveSessionSecret(context, rememberToken))
   })
-  if (resumed === undefined) return null
-  if (!await lacksRequiredFactor(context, resumed.login)) return resumed
-  await endSession(context, resumed.login.id, client)
-  return null
-}
-
-// The requirement may have come after the login that is remembered.
-async function lacksRequiredFactor ({ db, settings, provided }: Context, { account, secondFactorAt }: Login): Promise<boolean> {
-  if (settings.mfa.required === false || secondFactorAt !== null || (await listFactors(db, account.id)).length > 0) return false
-  const row = await findAccount(db, 'id', account.id)
-  return row === undefined || provided.factorRules.isRequired(row)
+  return resumed ?? null
 }

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto'
 import type { Context } from '../../kernel/context.js'
 import type { Client } from '../../kernel/inputs/client.js'
 import { endSession } from '../../kernel/logins/ending.js'
-import { openLogin } from '../../kernel/logins/gate.js'
+import { openAdmitted } from '../../kernel/logins/pipeline.js'
 import { toLogin, type TokenGrant } from '../../kernel/logins/login.js'
 import { findLoginIdOf, rotate } from '../../kernel/logins/rotation.js'
 import { requireAdmission } from '../../kernel/logins/users.js'
@@ -44,5 +44,5 @@ export async function revokeRefreshToken (context: Context, { refreshToken }: { 
 }
 
 export async function issueTokens (context: Context, user: unknown): Promise<TokenGrant> {
-  return await openLogin(context, { ...requireAdmission(context, user), mode: 'token' }) as TokenGrant
+  return await openAdmitted(context, requireAdmission(context, user), { mode: 'token' }) as TokenGrant
 }

@@ -7,16 +7,19 @@ import type { Client } from '../inputs/client.js'
 import { checkChoice } from '../inputs/fields.js'
 import { checkGuess, holdAll } from '../limits/guesses.js'
 import { readActing, refuseImpersonator, withActing } from '../logins/acting.js'
-import type { Admission } from '../logins/admission.js'
+import type { Candidate } from '../logins/admission.js'
 import type { Grant, Login } from '../logins/login.js'
 import { orAsRetry, replaceSession, type ReplacementProof } from '../logins/replacement.js'
+import { resumeLogin } from '../logins/steps.js'
 import { findVisit, handOver, sourceOf } from '../logins/visit.js'
-import type { AccountRow, Db } from '../store/tables.js'
+import { listAnswerableMethods } from '../proof/factors.js'
+import { addSecondFactor, isFirstFactor, listDependentMethods, type Proof } from '../proof/record.js'
+import { readProof, toProofColumns } from '../proof/stored.js'
+import type { AccountRow, Db, TokenRow } from '../store/tables.js'
 import { deleteToken, updateToken } from '../store/tokens.js'
-import type { Challenge, SecondFactor } from './challenge.js'
-import { canAnswer, issueChallenge } from './issue.js'
+import { CHALLENGE_LIFETIME_MS, type Challenge, type SecondFactor } from './challenge.js'
+import { canAnswer, describeChallenge, storeChallenge } from './issue.js'
 import { findChallenge, withChallenge } from './open-challenges.js'
-import type { ChallengeState } from './state.js'
 
 /** As it comes from a client or a caller, with the fields of its method. */
 interface GivenAnswer {
@@ -24,28 +27,32 @@ interface GivenAnswer {
   method?: unknown
 }
 
+/** An answer that is right, and not yet used up. */
+interface RightAnswer {
+  token: TokenRow
+  account: AccountRow
+  addTo: (proof: Proof) => Proof
+  /** Gets the proof with the answer added. Throws if another request has used the answer meanwhile. */
+  spend: (db: Db, proof: Proof) => Promise<void>
+}
+
 const MOST_ATTEMPTS = 5
 
-export async function admitByAnswer (context: Context, input: GivenAnswer, client?: Client): Promise<Admission> {
-  return checkAnswer(context, input, null, client, async (_db, account, { login, acceptsOffered }, isFreshProof) => ({
-    ...login!,
-    isFreshProof,
-    isMultiFactor: acceptsOffered === true,
-    account,
-    user: toAccount(context, account),
-    client,
-    secondFactorAt: Date.now()
-  }))
+export async function checkLoginAnswer (context: Context, input: GivenAnswer, client?: Client): Promise<Candidate> {
+  const { token, account, addTo, spend } = await checkAnswer(context, input, null, client)
+  const pending = resumeLogin(token, account, client, (db) => spend(db, proof))
+  const proof = addTo(pending.proof)
+  return { ...pending, proof }
 }
 
 export async function startStepUp (context: Context, login: Login): Promise<Challenge> {
   const issued = await withActing(context, login, async (db, acting) => {
     refuseImpersonator(acting)
     const { account, session } = acting
-    const excluded = session.spent_factors?.split(' ')
-    const challenge = await issueChallenge(context, db, account, { sessionId: session.id, acceptsOffered: true, excluded })
-    if (challenge === undefined) throw new MethodNotEnabledError('any method')
-    return challenge
+    if (await listAnswerableMethods(context, db, account.id, true) === undefined) throw new MethodNotEnabledError('any method')
+    const excluded = listDependentMethods(context.secondFactors, readProof(session))
+    const purpose = { sessionId: session.id, acceptsOffered: true, excluded }
+    return describeChallenge(context, db, account.id, await storeChallenge(db, account, purpose), purpose)
   })
   const visit = findVisit(login)
   if (login.mode === 'cookie') visit?.keeper.keepChallenge(visit, issued)
@@ -54,14 +61,16 @@ export async function startStepUp (context: Context, login: Login): Promise<Chal
 
 /** The session is replaced, so that a copy of the old one gains nothing. */
 export async function stepUp (context: Context, login: Login, input: GivenAnswer): Promise<Grant> {
-  const proof = proofOfAnswer(context, input)
-  return handOver(login, await orAsRetry(context, login, proof, async () => {
+  const retryProof = proofOfAnswer(context, input)
+  return handOver(login, await orAsRetry(context, login, retryProof, async () => {
     const acting = await readActing(context, login)
     refuseImpersonator(acting)
-    return checkAnswer(context, input, acting.session.id, sourceOf(login).client, async (db, _account, _state, isFreshProof) => {
-      const { session, account } = await readActing(context, login, db)
-      const times = { second_factor_at: Date.now(), full_proof_at: isFreshProof ? Date.now() : session.full_proof_at }
-      return replaceSession(context, db, account, { ...session, ...times }, proof)
+    const { token, addTo, spend } = await checkAnswer(context, input, acting.session.id, sourceOf(login).client)
+    return withActing(context, login, async (db, { session, account }) => {
+      if (!await deleteToken(db, token.hash)) throw new InvalidChallengeError()
+      const proof = addTo(readProof(session))
+      await spend(db, proof)
+      return replaceSession(context, db, account, { ...session, ...toProofColumns(context.secondFactors, proof) }, retryProof)
     })
   }))
 }
@@ -76,34 +85,46 @@ export function proofOfAnswer (context: Context, input: GivenAnswer): Replacemen
   return { question: JSON.stringify([input.challenge, factor.method]), code: JSON.stringify(answer) }
 }
 
-/** `onRight` runs in the transaction that uses the code up. */
-async function checkAnswer<Result extends object> (
-  context: Context,
-  input: GivenAnswer,
-  sessionId: string | null,
-  client: Client | undefined,
-  onRight: (db: Db, account: AccountRow, state: ChallengeState, isFreshProof: boolean) => Promise<Result>
-): Promise<Result> {
+/** A wrong answer is counted and thrown. */
+async function checkAnswer (context: Context, input: GivenAnswer, sessionId: string | null, client?: Client): Promise<RightAnswer> {
   const { factor, answer: given } = readAnswer(context, input)
   const { method } = factor
   const seen = await findChallenge(context, input.challenge)
   if (seen.session_id !== sessionId) throw new InvalidChallengeError()
 
-  const passed = await checkCodeGuess(context, seen.account_id, async () => {
+  const right = await checkCodeGuess(context, seen.account_id, async () => {
     const answer = factor.prepare === undefined ? given : await factor.prepare(given, seen.account_id)
     return withChallenge(context, input.challenge as string, async (db, token, state, account) => {
-      const isOn = await canAnswer(context, db, account.id, state, method)
-      const attempt = { db, accountId: account.id, answer, challengeId: token.hash, kept: state.sent[method] }
-      const verdict = isOn && await factor.verify(attempt)
-      const isRight = verdict === true || verdict === 'fresh-proof'
-      await record(db, account.id, isRight ? 'mfa-passed' : 'mfa-failed', { client }, { method })
-      if (isRight || ++state.attempts >= MOST_ATTEMPTS) await deleteToken(db, token.hash)
+      const attempt = { accountId: account.id, answer, challengeId: token.hash, kept: state.sent[method] }
+      const verdict = await canAnswer(context, db, account.id, state, method) && await factor.verify({ ...attempt, db })
+      if (verdict === true || verdict === 'fresh-proof') return { token, account, attempt, replacesPassword: verdict !== true }
+      await record(db, account.id, 'mfa-failed', { client }, { method })
+      if (++state.attempts >= MOST_ATTEMPTS) await deleteToken(db, token.hash)
       else await updateToken(db, token.hash, { data: JSON.stringify(state) })
-      return isRight && onRight(db, account, state, verdict === 'fresh-proof')
+      return false
     })
   })
-  if (!passed) throw new InvalidCodeError()
-  return passed
+  if (!right) throw new InvalidCodeError()
+
+  const { token, account, attempt, replacesPassword } = right
+  const credential = { ...factor.credentialOf?.(attempt.answer), kind: method, replacesPassword }
+  return {
+    token,
+    account,
+    addTo: (proof) => addSecondFactor(context.secondFactors, proof, credential),
+    async spend (db, proof) {
+      if (factor.spend !== undefined && await factor.spend({ ...attempt, db }) !== true) throw new InvalidCodeError()
+      await record(db, account.id, 'mfa-passed', { client }, { method })
+      await announceTwoFactors(context, db, account, proof)
+    }
+  }
+}
+
+// A step-up long after the login shows only the second factor beside a cookie.
+async function announceTwoFactors (context: Context, db: Db, account: AccountRow, proof: Proof): Promise<void> {
+  const together = proof.filter(({ at }) => Date.now() - at <= CHALLENGE_LIFETIME_MS)
+  if (!together.some(isFirstFactor)) return
+  for (const feature of context.features) await feature.afterTwoFactors?.(db, toAccount(context, account), together)
 }
 
 /** Guesses are limited per account, so that spreading guesses over challenges, methods or nodes gains nothing. */

@@ -13,6 +13,8 @@ export interface Challenge {
   methods: MfaMethod[]
   /** The account must have a second factor and has none. `methods` is empty, and the login goes on by adding one. */
   enrolmentRequired?: true
+  /** The login waits for another step than a second factor, such as `'attributes'`. `methods` is empty. */
+  step?: string
 }
 
 /** It holds the fields that its method asks for. */
@@ -45,8 +47,12 @@ export interface SecondFactor<Schema = Tables, Given = any> {
   read (input: Record<string, unknown>): Given
   /** For slow work such as hashing, which must not hold the account's lock. `verify` gets the result as its answer. */
   prepare? (answer: Given, accountId: string): Promise<Given>
-  /** Runs under the account's lock, so it can use an answer up. `'fresh-proof'` is a right one that stands in for the password too. */
+  /** Runs under the account's lock. `'fresh-proof'` is a right answer that stands in for the password too. */
   verify (attempt: Attempt<Schema, Given>): Promise<boolean | 'fresh-proof'>
+  /** Uses a right answer up, in the transaction that makes the login. `false` if it has been used meanwhile. */
+  spend? (attempt: Attempt<Schema, Given>): Promise<boolean>
+  /** Which credential gave a right answer, where an account can have several. `id` is its `subject` in `listWaysIn`. */
+  credentialOf? (answer: Given): { id: string, isUserVerified?: boolean }
   /** For a method that can answer a challenge but is no reason to ask for one, as with backup codes. */
   isOffered? (db: Kysely<Schema>, accountId: string): Promise<boolean>
 }

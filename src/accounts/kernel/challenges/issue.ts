@@ -1,46 +1,32 @@
 import type { Context } from '../context.js'
+import { listAnswerableMethods } from '../proof/factors.js'
 import { issueToken } from '../secrets/random-tokens.js'
-import { listFactors } from '../store/factors.js'
 import type { AccountRow, Db } from '../store/tables.js'
-import { CHALLENGE_LIFETIME_MS, type Challenge, type MfaMethod } from './challenge.js'
+import { CHALLENGE_LIFETIME_MS, type Challenge } from './challenge.js'
 import type { ChallengePurpose, ChallengeState } from './state.js'
 
-/** `undefined` if the account has no second factor. The list is empty if all that it has are of features that are switched off. */
-export async function listAnswerableMethods (
-  { secondFactors }: Context,
-  db: Db,
-  accountId: string,
-  acceptsOffered = false
-): Promise<MfaMethod[] | undefined> {
-  const required = (await listFactors(db, accountId)).map(({ method }) => method)
-  if (required.length === 0 && !acceptsOffered) return undefined
-  const methods = required.filter((method) => secondFactors.has(method))
-  for (const factor of secondFactors.values()) {
-    if (!methods.includes(factor.method) && await factor.isOffered?.(db, accountId)) methods.push(factor.method)
-  }
-  return required.length + methods.length === 0 ? undefined : methods as MfaMethod[]
-}
-
 export async function canAnswer (context: Context, db: Db, accountId: string, state: ChallengeState, method: string): Promise<boolean> {
+  if (state.enrols === true || state.step !== undefined || state.excluded?.includes(method)) return false
   const methods: string[] = await listAnswerableMethods(context, db, accountId, state.acceptsOffered) ?? []
-  return state.enrols !== true && methods.includes(method) && !state.excluded?.includes(method)
+  return methods.includes(method)
 }
 
-/** `undefined` if the account has no second factor. */
-export async function issueChallenge (
+/** What the client is told of a challenge that has been stored. */
+export async function describeChallenge (
   context: Context,
   db: Db,
-  account: AccountRow,
-  purpose: ChallengePurpose
-): Promise<Challenge | undefined> {
-  const methods = await listAnswerableMethods(context, db, account.id, purpose.acceptsOffered)
-  if (methods === undefined) return undefined
+  accountId: string,
+  challenge: string,
+  { enrols, step, acceptsOffered, excluded }: ChallengePurpose
+): Promise<Challenge> {
+  if (enrols) return { mfaRequired: true, challenge, methods: [], enrolmentRequired: true }
+  if (step !== undefined) return { mfaRequired: true, challenge, methods: [], step }
+  const methods = await listAnswerableMethods(context, db, accountId, acceptsOffered) ?? []
   if (methods.length === 0) {
-    context.warn({ code: 'FPC_WARN_FACTOR_OFF', accountId: account.id },
+    context.warn({ code: 'FPC_WARN_FACTOR_OFF', accountId },
       'This account cannot log in, since the feature of its second factor is switched off. Switch it on, or call admin.resetMfa().')
   }
-  const challenge = await storeChallenge(db, account, purpose)
-  return { mfaRequired: true, challenge, methods: methods.filter((method) => !purpose.excluded?.includes(method)) }
+  return { mfaRequired: true, challenge, methods: methods.filter((method) => !excluded?.includes(method)) }
 }
 
 export function storeChallenge (db: Db, account: AccountRow, { sessionId, ...purpose }: ChallengePurpose): Promise<string> {

@@ -6,11 +6,11 @@ import { findAccount } from '../store/accounts.js'
 import type { AccountRow, Db, TokenRow } from '../store/tables.js'
 import { updateToken } from '../store/tokens.js'
 import { canAnswer } from './issue.js'
-import type { ChallengeState } from './state.js'
+import { readState, type ChallengeState } from './state.js'
 
 /** Since the first factor, the password may have been reset or the account banned. */
 function isCurrent (token: TokenRow, account: AccountRow | undefined): boolean {
-  return (JSON.parse(token.data!) as ChallengeState).generation === account?.generation
+  return readState(token).generation === account?.generation
 }
 
 /** Call it before any rate limit is spent, so that whoever knew an earlier password cannot use up the owner's attempts. */
@@ -26,7 +26,7 @@ export async function withChallenge<Result> (
   work: (db: Db, token: TokenRow, state: ChallengeState, account: AccountRow) => Promise<Result>
 ): Promise<Result> {
   const result = await withTokenLocked(context.db, 'mfa', challenge, async (db, token, account) =>
-    isCurrent(token, account) ? work(db, token, JSON.parse(token.data!), account) : undefined)
+    isCurrent(token, account) ? work(db, token, readState(token), account) : undefined)
   if (result === undefined) throw new InvalidChallengeError()
   return result
 }

@@ -14,21 +14,22 @@ export async function findClaimants (db: Db, email: string): Promise<string[]> {
   return holder !== undefined && isUnconfirmed(holder) ? [holder.id] : []
 }
 
-/** The caller holds the locks of the account and of `claimants`. */
+/** The caller holds the locks of the account and of `claimants`. Of the old mailbox's logins, only the kept one stays. */
 export async function assignAddress (
   context: Context,
   db: Db,
   account: AccountRow,
   email: string,
   claimants: string[],
-  source: Source
+  source: Source,
+  keptLoginId?: string
 ): Promise<AccountRow> {
   const holder = await findAccount(db, 'email', email)
   if (holder !== undefined && holder.id !== account.id) {
     if (!isUnconfirmed(holder) || !claimants.includes(holder.id)) throw new EmailTakenError()
     await releaseAddress(context, db, holder)
   }
-  await markOccasion(context, db, 'address-changed', account)
+  await markOccasion(context, db, 'address-changed', account, keptLoginId)
   await record(db, account.id, 'email-changed', source, { from: account.email, to: email })
   // A login under way was checked against the old address, if there was one.
   const generation = account.generation + Number(account.email !== null)

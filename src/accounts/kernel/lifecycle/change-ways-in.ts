@@ -3,16 +3,20 @@ import { checkOption } from '../../../core/options.js'
 import { toAccount, type WayInSummary } from '../account.js'
 import type { Source } from '../activity/events.js'
 import { record } from '../activity/log.js'
-import { listAnswerableMethods } from '../challenges/issue.js'
 import type { Context } from '../context.js'
 import { FactorRequiredError } from '../errors.js'
 import type { Notice } from '../messages/delivery.js'
+import { listAnswerableMethods } from '../proof/factors.js'
+import type { ShownCredential } from '../proof/record.js'
+import { readProof, toProofColumns } from '../proof/stored.js'
+import { factorNamed, withdrawCredential } from '../proof/withdrawal.js'
 import { findAccount } from '../store/accounts.js'
 import { deleteFactor, listFactors, saveFactor } from '../store/factors.js'
+import { findSessionRow, updateSession } from '../store/sessions.js'
 import type { AccountRow, Db } from '../store/tables.js'
 import { deleteTokens } from '../store/tokens.js'
 import { endLogins, markOccasion } from './occasions.js'
-import { beginsLogin, hasSecondFactor, readWaysIn, refuseDeadEnd, requireWayIn } from './ways-in.js'
+import { beginsLogin, hasSecondFactor, readWaysIn, refuseDeadEnd, requireWayIn } from '../proof/ways-in.js'
 
 export interface Change {
   feature: string
@@ -65,7 +69,9 @@ export async function changeWaysIn<Result> (
     refuseDeadEnd(context, after, required)
   }
 
-  if (hadFactor && !hasFactor) await markOccasion(context, db, 'second-factors-reset', account)
+  if (hadFactor && !hasFactor) await markOccasion(context, db, 'second-factors-reset', account, loginId)
+  await withdrawRemoved(context, db, change, removed, added)
+  if (loginId !== undefined) await noteAdded(context, db, loginId, added)
   // Other logins may have come by what has gone, or without the factor that is now needed.
   if (losesFirstFactor || (hasFactor && !hadFactor)) await endLogins(context, db, account, loginId)
   await deleteTokens(db, account.id, ['mfa'])
@@ -74,7 +80,35 @@ export async function changeWaysIn<Result> (
   return { result, notice: { account, kind: 'ways-in-changed', waysIn: after } }
 }
 
-// The gate reads the kernel's own table, and so still asks for a second factor when the feature is switched off.
+async function withdrawRemoved (
+  context: Context,
+  db: Db,
+  { feature, account, loginId }: Change,
+  removed: WayInSummary[],
+  added: WayInSummary[]
+): Promise<void> {
+  const { secondFactors = [], wayInNames = [] } = context.features.find(({ name }) => name === feature)!
+  for (const { type, name, subject } of removed.filter((wayIn) => wayIn.type !== 'key')) {
+    // A method that is only turned off, as a passkey can be, has lost no credential.
+    const isReplaced = added.some((wayIn) => wayIn.name === name)
+    const isOnlyOff = type === 'second-factor' && subject === undefined && !isReplaced &&
+      await context.secondFactors.get(name)?.isOffered?.(db, account.id)
+    // A feature may name a credential otherwise than the way in or the method that it is shown by.
+    const own = [...wayInNames, ...secondFactors.map(({ method }) => method)]
+    const tests = (own.includes(name) && type === 'second-factor' ? [name] : own).map((kind) => factorNamed(kind, subject))
+    if (!isOnlyOff && tests.length > 0) await withdrawCredential(context, db, account.id, (shown) => tests.some((test) => test(shown)), loginId)
+  }
+}
+
+async function noteAdded ({ secondFactors }: Context, db: Db, loginId: string, added: WayInSummary[]): Promise<void> {
+  const shown = added.filter(({ type, name }) => type === 'credential' && secondFactors.has(name))
+    .map(({ name, subject }): ShownCredential => ({ kind: name, id: subject, counts: 'added', at: Date.now() }))
+  if (shown.length === 0) return
+  const earlier = readProof((await findSessionRow(db, 'id', loginId))!).filter(({ counts }) => counts !== 'added')
+  await updateSession(db, loginId, toProofColumns(secondFactors, [...earlier, ...shown]))
+}
+
+// The pipeline reads the kernel's own table, and so still asks for a second factor when the feature is switched off.
 async function markSecondFactors (context: Context, db: Db, name: string, account: AccountRow): Promise<void> {
   const feature = context.features.find((each) => each.name === name)!
   const waysIn = await feature.listWaysIn?.(db, toAccount(context, account)) ?? []

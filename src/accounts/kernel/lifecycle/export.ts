@@ -4,13 +4,13 @@ import { listActivity } from '../activity/log.js'
 import type { Context } from '../context.js'
 import { LARGEST_PAGE } from '../inputs/fields.js'
 import { withActing } from '../logins/acting.js'
-import { proveIdentity, requireRecentProof, type Proven } from '../logins/fresh-proof.js'
+import { proveIdentity, requireRecentProof, type Proven } from '../proof/fresh-proof.js'
 import { listSessionsOf, type SessionSummary } from '../logins/list.js'
 import type { Login } from '../logins/login.js'
 import { listRowsOf } from '../store/declared-rows.js'
 import { listDeclaredTables } from '../store/feature-tables.js'
 import type { Db } from '../store/tables.js'
-import { readWaysIn } from './ways-in.js'
+import { readWaysIn } from '../proof/ways-in.js'
 
 /** All that is stored about an account, without secrets. */
 export interface AccountExport<User extends Account = Account> {

@@ -2,13 +2,15 @@
 import { toAccount } from '../account.js'
 import type { Occasion, TableDeclaration } from '../answers.js'
 import type { ActiveFeature, Context } from '../context.js'
+import { listSparedByClaim, methodsOf } from '../proof/factors.js'
+import { findOfMailbox, findUnanswerable, withdrawCredential, type IsGone } from '../proof/withdrawal.js'
 import { deleteAccountRows, findAccount, raiseGeneration, updateAccount } from '../store/accounts.js'
 import { keepActionsOf } from '../store/activity.js'
 import { deleteRowsOf } from '../store/declared-rows.js'
 import { deleteFactor, listFactors } from '../store/factors.js'
 import { listDeclaredTables } from '../store/feature-tables.js'
 import { deleteReceiptsOfLinks } from '../store/receipts.js'
-import { deleteImpersonationsBy, deleteSessionsOf, forgetSecondFactors } from '../store/sessions.js'
+import { deleteImpersonationsBy, deleteSessionsOf } from '../store/sessions.js'
 import type { AccountRow, Db, TokenPurpose } from '../store/tables.js'
 import { deleteAllTokens, deleteLooseTokens, deleteSessionTokensOf, deleteTokens } from '../store/tokens.js'
 
@@ -19,6 +21,8 @@ interface Ending {
   includes?: readonly Occasion[]
   /** The declared tables that lose the account's rows. */
   tables?: readonly Holding[]
+  /** Which credentials are gone by then. What came from them ends too. */
+  withdraws?: (context: Context, db: Db, accountId: string) => Promise<IsGone>
   /** What ends in the kernel's own tables. */
   end?: (db: Db, accountId: string, keptLoginId: string | undefined) => Promise<void>
 }
@@ -32,7 +36,10 @@ const ENDINGS: Record<Occasion, Ending> = {
     }
   },
   'address-changed': {
+    withdraws: findOfMailbox,
     async end (db, accountId) {
+      // A code that went to the old address may be waiting in one of these.
+      await deleteTokens(db, accountId, ['mfa', 'enrolment'])
       await deleteLooseTokens(db, accountId)
       await deleteReceiptsOfLinks(db, accountId)
     }
@@ -43,10 +50,8 @@ const ENDINGS: Record<Occasion, Ending> = {
   },
   'second-factors-reset': {
     tables: ['second-factors'],
-    async end (db, accountId) {
-      await deleteTokens(db, accountId, ['mfa'])
-      await forgetSecondFactors(db, accountId)
-    }
+    withdraws: findUnanswerable,
+    end: (db, accountId) => deleteTokens(db, accountId, ['mfa'])
   },
   claimed: {
     includes: ['logins-ended'],
@@ -83,11 +88,11 @@ export async function markOccasion (context: Context, db: Db, occasion: Occasion
 
   if (occasions.includes('logins-ended')) await deleteTokens(db, row.id, listTokensOfLogins(context))
   const cleared = occasions.flatMap((each) => ENDINGS[each].tables ?? [])
-  if (cleared.length > 0) {
-    const spared = context.features.filter(({ survivesClaim }) => survivesClaim && occasion === 'claimed')
-    await clearTables(context, db, row.id, cleared, spared)
+  if (cleared.length > 0) await clearTables(context, db, row.id, cleared, occasion === 'claimed' ? listSparedByClaim(context, row.id) : [])
+  for (const { end, withdraws } of occasions.map((each) => ENDINGS[each])) {
+    if (withdraws !== undefined) await withdrawCredential(context, db, row.id, await withdraws(context, db, row.id), keptLoginId)
+    await end?.(db, row.id, keptLoginId)
   }
-  for (const each of occasions) await ENDINGS[each].end?.(db, row.id, keptLoginId)
 }
 
 export function listTokensOfLogins ({ features }: Context): TokenPurpose[] {
@@ -101,9 +106,8 @@ async function clearTables (context: Context, db: Db, accountId: string, holding
     if (holdings.includes(holds) && !spared.some((each) => each.name === feature)) await deleteRowsOf(db, name, accountId)
   }
   if (!holdings.includes('second-factors')) return
-  const sparedMethods = spared.flatMap(({ secondFactors = [] }) => secondFactors.map(({ method }) => method))
   for (const { method } of await listFactors(db, accountId)) {
-    if (!sparedMethods.includes(method)) await deleteFactor(db, accountId, method)
+    if (!methodsOf(spared).includes(method)) await deleteFactor(db, accountId, method)
   }
 }
 

@@ -1,7 +1,8 @@
 import type { Account } from '../account.js'
 import type { Client } from '../inputs/client.js'
 import { checkChoice, isTicked } from '../inputs/fields.js'
-import type { AccountRow } from '../store/tables.js'
+import type { Proof } from '../proof/record.js'
+import type { AccountRow, Db } from '../store/tables.js'
 import { MODES, type Mode } from './login.js'
 import type { Upstream } from './upstream.js'
 
@@ -18,28 +19,52 @@ export interface Choices {
   remember: boolean
 }
 
-/** A first factor has checked out. `account` is the row that it was checked against. */
-export interface FirstFactor extends Choices {
-  account: AccountRow
+/** What a login keeps from one step to the next. */
+export interface PendingLogin extends Choices {
+  /** The way in that began it. */
   method: string
-  client: Client | undefined
-  /** The second factors that would only show the same thing again. */
-  excluded?: readonly string[]
-  /** Those that may not answer the login's later step-ups either. */
-  spent?: readonly string[] | undefined
+  proof: Proof
   upstream?: Upstream | undefined
 }
 
-/** A proof that has passed the gate. Policies get their say before it is opened. */
-export interface Admission extends FirstFactor {
+/** What a reply hands over beside the login, and cannot be read again later. */
+export interface Handout {
+  backupCodes?: string[]
+  /** For a client with tokens. A browser gets the `cookie`. */
+  deviceToken?: string
+  cookie?: { name: string, value: string, maxAge: number }
+}
+
+/** What a way in gives the pipeline: a credential that has checked out. Nothing has been spent or changed yet. */
+export interface Candidate extends PendingLogin {
+  /** The row that the credential was checked against. */
+  account: AccountRow
+  client: Client | undefined
+  /** What policies are told beside the user. */
+  info?: object | undefined
+  /**
+   * Uses the credential up and makes the changes that it brings, in the transaction that makes the login or its
+   * next step. It throws if another request has been quicker. It gives the account if it has changed that.
+   */
+  spend?: ((db: Db, account: AccountRow) => Promise<AccountRow | void>) | undefined
+  /** How `spend` will change the account. The account is judged as it will be. */
+  changes?: Partial<AccountRow> | undefined
+  /** Whether `spend` claims an unconfirmed account, which drops what others have set up. */
+  claims?: boolean | undefined
+  /** Other accounts that `spend` changes. */
+  alsoLocked?: readonly string[] | undefined
+  handout?: Handout | undefined
+  /** Puts a refusal for the account's state into the words of this way in. */
+  describeRefusal?: ((error: Error) => Error) | undefined
+  /** Runs after the commit, and must not fail. */
+  afterwards?: (() => void) | undefined
+}
+
+/** A candidate that has passed the whole pipeline and is spent. The application may still turn it into a login. */
+export interface Admission extends PendingLogin {
+  account: AccountRow
+  client: Client | undefined
   user: Account
-  secondFactorAt?: number
-  /** Whether the first factor was a second one too. */
-  isMultiFactor?: boolean
-  /** Whether what was proved stands in for the password before a sensitive change. */
-  isFreshProof?: boolean
-  /** What policies are told about the first factor. */
-  info?: object
 }
 
 export function readChoices ({ mode = 'cookie', remember }: LoginChoices): Choices {

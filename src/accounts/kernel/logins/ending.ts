@@ -6,27 +6,38 @@ import { NotFoundError } from '../errors.js'
 import type { Client } from '../inputs/client.js'
 import { isId } from '../inputs/fields.js'
 import { endLogins } from '../lifecycle/occasions.js'
-import { withAccountLocked } from '../store/accounts.js'
+import { withAccountsLocked } from '../store/accounts.js'
 import { deleteSession, findSessionRow } from '../store/sessions.js'
-import type { AccountRow, Db } from '../store/tables.js'
+import type { AccountRow, Db, SessionRow } from '../store/tables.js'
 import { refuseImpersonator, withActing } from './acting.js'
 import type { Login } from './login.js'
 import { supersedeSession } from './superseded.js'
 import { forget, sourceOf } from './visit.js'
 
-/** Does nothing if the session has ended already. Logging out of an impersonation logs its administrator out too. */
+/** The session, and for an impersonation in a browser its administrator's own. Ending one ends both. */
+export async function listEndedTogether (db: Db, sessionId: string | null | undefined): Promise<SessionRow[]> {
+  const session = isId(sessionId) ? await findSessionRow(db, 'id', sessionId) : undefined
+  if (session === undefined) return []
+  return [session, ...session.mode === 'cookie' ? await listEndedTogether(db, session.parent_id) : []]
+}
+
+/** Does nothing if the session has ended already. */
 export async function endSession (context: Context, sessionId: string | null | undefined, client: Client | undefined): Promise<void> {
-  const seen = isId(sessionId) ? await findSessionRow(context.db, 'id', sessionId) : undefined
-  if (seen === undefined) return
-  await withAccountLocked(context.db, seen.account_id, async (db) => {
-    const session = await findSessionRow(db, 'id', seen.id)
-    if (session === undefined) return
-    await supersedeSession(context, db, session)
-    await deleteSession(db, seen)
-    const type = seen.impersonator_id === null ? 'logout' : 'impersonation-ended'
-    await record(db, seen.account_id, type, { client, actorId: seen.impersonator_id })
+  const sessions = await listEndedTogether(context.db, sessionId)
+  const [accountId, ...otherIds] = sessions.map((session) => session.account_id)
+  if (accountId === undefined) return
+  await withAccountsLocked(context.db, accountId, otherIds, async (db) => {
+    for (const { id } of sessions) await endLockedSession(context, db, id, client)
   })
-  if (seen.mode === 'cookie') await endSession(context, seen.parent_id, client)
+}
+
+export async function endLockedSession (context: Context, db: Db, sessionId: string, client: Client | undefined): Promise<void> {
+  const session = await findSessionRow(db, 'id', sessionId)
+  if (session === undefined) return
+  await supersedeSession(context, db, session)
+  await deleteSession(db, session)
+  const type = session.impersonator_id === null ? 'logout' : 'impersonation-ended'
+  await record(db, session.account_id, type, { client, actorId: session.impersonator_id })
 }
 
 export async function logOut (context: Context, login: Login): Promise<void> {

@@ -27,6 +27,7 @@ export async function startSession (
     remember: 0,
     impersonator_id: null,
     parent_id: null,
+    proof: '[]',
     second_factor_at: null,
     proved_at: null,
     full_proof_at: null,

@@ -87,7 +87,12 @@ export async function proveRetry (context: Context, oldLoginId: string, proof: R
     ? questionHash === digest(proof.question) &&
       await isSameCode(context, accountId, oldLoginId, hashCode(context, seed, proof.code) === codeHash)
     : codeHash === undefined && await proof.isRight(accountId)
-  const found = isProven ? await findStanding(context, context.db, newLoginId) : undefined
+  return isProven ? findRetry(context, newLoginId, seed) : undefined
+}
+
+/** `undefined` if the login has ended. `seed` is what its secret was made from. */
+export async function findRetry (context: Context, loginId: string, seed: string): Promise<Retry | undefined> {
+  const found = await findStanding(context, context.db, loginId)
   return found && { login: toLogin(context, found.session, found.account), seed }
 }
 

@@ -2,6 +2,7 @@
 import { record } from '../activity/log.js'
 import type { Context } from '../context.js'
 import type { Client } from '../inputs/client.js'
+import { loginLacksRequiredFactor } from '../proof/access.js'
 import { findFamily } from '../secrets/family-tokens.js'
 import { digest, findStoredToken } from '../secrets/random-tokens.js'
 import { withAccountLocked } from '../store/accounts.js'
@@ -38,8 +39,10 @@ export async function rotate<Result> (
   const [accountId, sessionId] = [seen?.account_id ?? family?.account_id, seen?.session_id ?? family?.id]
   if (accountId === undefined || sessionId === undefined) return undefined
   const keyHash = typeof retryKey === 'string' && retryKey !== '' ? digest(retryKey) : ''
+  const isUnspent = seen !== undefined && isUsable(context, seen, keyHash)
+  if (isUnspent && await lacksFactor(context, sessionId)) return undefined
   // A reuse is not limited, or a thief could use the limit up and never be found out.
-  if (isLimited && seen !== undefined && isUsable(context, seen, keyHash)) await context.limiter.spend('refreshes', sessionId)
+  if (isLimited && isUnspent) await context.limiter.spend('refreshes', sessionId)
 
   return withAccountLocked(context.db, accountId, async (db, account) => {
     const session = await findSessionRow(db, 'id', sessionId)
@@ -61,6 +64,12 @@ export async function rotate<Result> (
     }
     return renew({ db, session, account, isRepeat })
   })
+}
+
+// A login that is open goes on when a second factor comes to be required, but it is not prolonged.
+async function lacksFactor (context: Context, sessionId: string): Promise<boolean> {
+  const session = context.provided.factorRules.isInUse ? await findSessionRow(context.db, 'id', sessionId) : undefined
+  return session !== undefined && loginLacksRequiredFactor(context, session)
 }
 
 function isUsable ({ settings: { lifetimes: { tokenRetry } } }: Context, token: TokenRow, keyHash: string): boolean {

@@ -4,6 +4,7 @@ import type { Account } from '../account.js'
 import type { Source } from '../activity/events.js'
 import type { Challenge } from '../challenges/challenge.js'
 import type { Context } from '../context.js'
+import type { KeyAccess } from '../proof/key-access.js'
 import type { Admission } from './admission.js'
 import { createHiddenField } from './hidden-field.js'
 import type { CookieGrant, Grant, Login } from './login.js'
@@ -34,22 +35,18 @@ export interface Visit {
   admittedToken: string | undefined
   /** Whether its cookies have just been replaced in its browser. */
   isSuperseded: boolean
+  /** The secret of the form that it posts, by which a second click is known. `null` once it has been used for a login. */
+  repeatKey: string | null | undefined
 }
 
-/** What features tell each other about a key that has admitted a request. */
-export interface KeyAccess {
-  /** The organisation that it is confined to. */
-  organizationId: string | null
-  /** Whether its owner gave a second factor to make it, and still has one. */
-  hasSecondFactor: boolean
-}
-
-/** Why a strategy gave this user. It has a login or an admission, or is without a login. */
+/** Why a strategy gave this user. It has a login, a grant or an admission, or is without a login. */
 export interface Tie {
   readonly context: Context
   readonly visit?: Visit | undefined
   readonly login?: Login
-  /** The user has passed the gate, and has no login yet. */
+  /** The login has been opened, and its cookies are still to be written. */
+  readonly grant?: Grant
+  /** The user has passed the pipeline, and has no login yet. */
   readonly admission?: Admission
   /** The user has just proved something that opens no login, such as a provider to link. */
   readonly isWithoutLogin?: true

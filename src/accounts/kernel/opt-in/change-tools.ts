@@ -5,7 +5,7 @@ import { FreshLoginRequiredError } from '../errors.js'
 import { changeWaysIn, type Change } from '../lifecycle/change-ways-in.js'
 import { readActing, refuseImpersonator, withActing } from '../logins/acting.js'
 import { administer, refuseOwnAccount } from '../logins/authority.js'
-import { proveConfirmedOwner } from '../logins/fresh-proof.js'
+import { proveConfirmedOwner } from '../proof/fresh-proof.js'
 import type { Login } from '../logins/login.js'
 import { sourceOf } from '../logins/visit.js'
 import { notify } from '../messages/delivery.js'
@@ -30,15 +30,15 @@ export function createChangeTools (context: Context, feature: string): Pick<Feat
     const login = requireLogin(by)
     const acting = await readActing(context, login)
     refuseImpersonator(acting)
-    const needsFactor = await context.provided.factorRules.isRequired(acting.account)
+    const needsFactor = await context.provided.factorRules.isRequired(toAccount(context, acting.account))
     return withActing(context, login, (db, { account }) => {
       return work(db, { feature, account, source: sourceOf(login), loginId: login.id, needsFactor })
     })
   }
 
   return {
-    async proveIdentity (login, { password } = {}) {
-      const proof = { account: toAccount(context, await proveConfirmedOwner(context, login, password)) }
+    async proveIdentity (login, { password } = {}, { changesWaysIn = true } = {}) {
+      const proof = { account: toAccount(context, await proveConfirmedOwner(context, login, password, changesWaysIn ? 'ways-in' : 'other')) }
       proofs.set(proof, { login, expiresAt: Date.now() + context.settings.lifetimes.freshLogin * 1000 })
       return proof
     },

@@ -9,12 +9,13 @@ import type { FeatureDefinition, FeatureParts } from './definition.js'
 export type AnyDefinition = FeatureDefinition<string, Tables, unknown, string>
 
 const DEFINITION_KEYS = ['name', 'tables', 'migrations', 'limits', 'links', 'messages', 'setUp']
-const TABLE_KEYS = ['holds', 'exported', 'sealed', 'label', 'expiresAt']
+const TABLE_KEYS = ['holds', 'exported', 'sealed', 'label', 'expiresAt', 'proof']
 const PART_KEYS = [
-  'methods', 'routes', 'waysIn', 'strategies', 'loginScopes', 'secondFactors', 'listWaysIn', 'on', 'beforeDeletion', 'exportData', 'pages'
+  'methods', 'routes', 'waysIn', 'strategies', 'loginScopes', 'secondFactors', 'listWaysIn', 'on', 'beforeDeletion', 'exportData', 'pages',
+  'requiresSecondFactor', 'afterTwoFactors'
 ]
 const ROUTE_KEYS = ['method', 'url', 'summary', 'needs', 'input', 'replies', 'handle']
-const FACTOR_KEYS = ['method', 'label', 'usesMailbox', 'fields', 'read', 'prepare', 'verify', 'isOffered']
+const FACTOR_KEYS = ['method', 'label', 'usesMailbox', 'fields', 'read', 'prepare', 'verify', 'spend', 'credentialOf', 'isOffered']
 const HOLDINGS = ['credentials', 'second-factors', 'data', 'shared']
 // A feature named `then` would be called by `await createAccounts()`.
 const RESERVED_NAMES = ['plugin', 'then', 'storage']

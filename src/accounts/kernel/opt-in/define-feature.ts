@@ -9,7 +9,7 @@ import { checkDefinition, checkParts, type AnyDefinition } from './check-definit
 import { createTools } from './create-tools.js'
 import type { Feature, FeatureDefinition, FeatureRoute } from './definition.js'
 import type { DescribeFeatureRoutes } from './feature-route-types.js'
-import { toAdmit } from './feature-way-in.js'
+import { toCredentialCheck } from './feature-way-in.js'
 
 const declarations = new WeakMap<object, Declaration>()
 
@@ -54,9 +54,10 @@ function toDeclaration (definition: AnyDefinition): Declaration {
       return {
         ...answers,
         methods: { [name]: methods },
+        wayInNames: Object.keys(waysIn),
         strategies: () => [...strategies],
         routes: () => mapValues(routes, (route) => toRoute(route, Object.keys(waysIn))),
-        waysIn: mapValues(waysIn, (identify, method) => toAdmit(context, { method, identify, ownFactors }))
+        waysIn: mapValues(waysIn, (identify, method) => toCredentialCheck(context, { method, identify, ownFactors }))
       }
     }
   }

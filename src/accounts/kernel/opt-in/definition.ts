@@ -42,6 +42,12 @@ export interface Identification<Schema> {
   accountId: string
   /** Runs under the account's lock, so that a credential which has just been removed opens nothing. */
   verify: (db: Kysely<Schema>, account: Account) => Promise<boolean>
+  /** Uses the credential up, in the transaction that makes the login or its next step. `false` if it has gone meanwhile. */
+  spend?: ((db: Kysely<Schema>, account: Account) => Promise<boolean>) | undefined
+  /** Which one it is, where an account can have several: its `subject` in `listWaysIn`. */
+  credentialId?: string | undefined
+  /** Whether its device said that it had verified its user. This is only recorded, for `afterTwoFactors`. */
+  isUserVerified?: boolean | undefined
   /** Whether the credential is two factors by itself. Otherwise an account with a second factor gets a challenge. */
   isMultiFactor?: boolean
   /** With `isMultiFactor`: whether the login needs no password for a sensitive change, for `lifetimes.freshLogin`. */
@@ -61,7 +67,7 @@ export interface FeatureParts<Schema, Methods, RouteName extends string, Routes 
   methods?: Methods
   /** By the names that the plugin's `routes` option takes. Their caller is not trusted. */
   routes?: Record<RouteName, FeatureRoute> & Routes
-  /** Each becomes a strategy of that name, which ends at the gate. */
+  /** Each becomes a strategy of that name, which ends in the login pipeline. */
   waysIn?: Record<string, FeatureWayIn<Schema>>
   /** Strategies that admit one request and open no login. Each succeeds with what `tools.admitByKey` gives. */
   strategies?: readonly Strategy[]

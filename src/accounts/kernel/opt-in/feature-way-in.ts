@@ -1,17 +1,17 @@
-// Takes an opt-in feature's way in through a limit, the account's lock and the gate.
+// Checks the credential of an opt-in feature's way in, under a limit and the account's lock.
 import { isUnconfirmed, toAccount } from '../account.js'
 import { record } from '../activity/log.js'
 import type { Context } from '../context.js'
 import { InvalidCredentialsError } from '../errors.js'
 import { describeClient, type Client } from '../inputs/client.js'
 import { isId } from '../inputs/fields.js'
-import { claimAccount } from '../lifecycle/claim.js'
+import { claimAccount, foreseeClaim } from '../lifecycle/claim.js'
 import { checkGuess } from '../limits/guesses.js'
 import { startResponseFloor } from '../limits/response-floor.js'
 import { readChoices } from '../logins/admission.js'
-import { passGate } from '../logins/gate.js'
-import type { Admit } from '../passport/way-in.js'
+import type { CheckCredential } from '../passport/way-in.js'
 import { fromBody } from '../passport/ways-in.js'
+import type { ShownCredential } from '../proof/record.js'
 import { withAccountLocked } from '../store/accounts.js'
 import type { AccountRow, Tables } from '../store/tables.js'
 import type { FeatureWayIn, Identification } from './definition.js'
@@ -23,14 +23,15 @@ interface OwnWayIn {
   ownFactors: readonly string[]
 }
 
-export function toAdmit (context: Context, { method, identify, ownFactors }: OwnWayIn): Admit {
-  return fromBody(context, async (_context, body: Record<string, unknown>, request) => {
+export function toCredentialCheck (context: Context, wayIn: OwnWayIn): CheckCredential {
+  const { method, identify } = wayIn
+  return fromBody(context, async (_context, body: Record<string, unknown>, client) => {
     const choices = readChoices(body)
     const floor = startResponseFloor(context)
-    const place = await context.limiter.hold('featureLoginPerClient', describeClient(request).network)
+    const place = await context.limiter.hold('featureLoginPerClient', describeClient(client).network)
     const verified = await checkGuess(place, async () => {
-      const found = await identify(body, request)
-      const account = found && await verifyIdentification(context, method, found, request)
+      const found = await identify(body, client)
+      const account = found && await verifyIdentification(context, method, found, client)
       return found && account ? { found, account } : false
     })
     if (!verified) {
@@ -39,31 +40,51 @@ export function toAdmit (context: Context, { method, identify, ownFactors }: Own
     }
 
     const { found, account } = verified
-    const byMailbox = [...context.secondFactors.values()].filter(({ usesMailbox }) => usesMailbox && found.provesMailbox)
-    const excluded = [...ownFactors, ...byMailbox.map((factor) => factor.method)]
-    const isMultiFactor = found.isMultiFactor === true
-    const proof = { account, method, client: request, excluded, spent: isMultiFactor ? undefined : excluded, ...choices }
-    const passed = await passGate(context, proof, { skipMfa: isMultiFactor })
-    return isMultiFactor ? { ...passed, isMultiFactor, isFreshProof: found.isFreshProof === true, secondFactorAt: Date.now() } : passed
+    const isClaimed = (row: AccountRow): boolean => found.provesMailbox === true && row.email !== null && isUnconfirmed(row)
+    return {
+      ...choices,
+      ...isClaimed(account) && foreseeClaim(context, account),
+      account,
+      method,
+      client,
+      proof: [toShown(wayIn, found)],
+      info: found.isMultiFactor === true ? { firstFactor: method } : undefined,
+      async spend (db, current) {
+        const isSpent = found.spend === undefined || await found.spend(db, toAccount(context, current)) === true
+        if (!isSpent || current.generation !== account.generation) throw new InvalidCredentialsError()
+        if (!isClaimed(current)) return current
+        await record(db, current.id, 'email-confirmed', { client })
+        return claimAccount(context, db, current)
+      }
+    }
   })
+}
+
+function toShown ({ method, ownFactors }: OwnWayIn, found: Identification<Tables>): ShownCredential {
+  const isMultiFactor = found.isMultiFactor === true
+  return {
+    kind: method,
+    id: found.credentialId,
+    at: Date.now(),
+    counts: isMultiFactor ? 'both' : 'first',
+    viaMailbox: found.provesMailbox,
+    isUserVerified: found.isUserVerified,
+    replacesPassword: isMultiFactor && found.isFreshProof,
+    excludes: isMultiFactor ? undefined : ownFactors
+  }
 }
 
 /** Gives the row that was verified, whose generation then stops a login that has been ended meanwhile. */
 async function verifyIdentification (
   context: Context,
   method: string,
-  { accountId, verify, provesMailbox }: Identification<Tables>,
+  { accountId, verify }: Identification<Tables>,
   client: Client
 ): Promise<AccountRow | undefined> {
   if (!isId(accountId)) return undefined
   return withAccountLocked(context.db, accountId, async (db, account) => {
-    if (account === undefined) return undefined
-    if (await verify(db, toAccount(context, account)) !== true) {
-      await record(db, accountId, 'login-failed', { client }, { method, reason: 'wrong-credential' })
-      return undefined
-    }
-    if (provesMailbox !== true || account.email === null || !isUnconfirmed(account)) return account
-    await record(db, accountId, 'email-confirmed', { client })
-    return claimAccount(context, db, account)
+    if (account === undefined || await verify(db, toAccount(context, account)) === true) return account
+    await record(db, accountId, 'login-failed', { client }, { method, reason: 'wrong-credential' })
+    return undefined
   })
 }

@@ -4,11 +4,12 @@ import type { Account } from '../account.js'
 import type { ActivityType } from '../activity/events.js'
 import type { Client } from '../inputs/client.js'
 import type { readPage } from '../inputs/fields.js'
-import type { Proven } from '../logins/fresh-proof.js'
+import type { Proven } from '../proof/fresh-proof.js'
 import type { Login } from '../logins/login.js'
-import type { KeyAccess } from '../logins/visit.js'
 import type { MessageKind } from '../messages/message.js'
 import type { Limit } from '../options.js'
+import type { Access } from '../proof/access.js'
+import type { KeyAccess } from '../proof/key-access.js'
 
 /** From `proveIdentity`. It lasts for `lifetimes.freshLogin`, and a copy is not accepted. */
 export interface IdentityProof {
@@ -63,8 +64,6 @@ export interface FeatureLimits {
   guess (name: string, subject: string | Client | undefined, check: () => Promise<boolean>): Promise<boolean>
 }
 
-export type Access = { account: Account, login: Login, key?: undefined } | { account: Account, login?: undefined, key: KeyAccess }
-
 type InTransaction<Schema, Result> = (db: Kysely<Schema>, account: Account) => Promise<Result>
 
 /** A function that is given a `db` runs in a transaction with the account's lock, and must wait for nothing but that `db`. */
@@ -105,11 +104,20 @@ export interface FeatureTools<Schema> {
   admitByKey (account: Account, key: KeyAccess): Account
   /** How `request.user` was admitted. `undefined` for a guest, a copy, or a user of the application's own. */
   accessOf (user: unknown): Access | undefined
+  /** Whether a login or a key has shown two independent factors, and still holds by them. */
+  hasTwoFactors (by: Login | Access): boolean
+  /** What a new key came from. Store `proof` in the column that its table declares, and give both to `admitByKey`. */
+  proofForKey (db: Kysely<Schema>, by: Login | 'application'): Promise<{ proof: string, hasSecondFactor: boolean }>
+  /** Whether `mfa.required` would now refuse the login that made this key. Never inside a transaction. */
+  lacksRequiredFactor (account: Account, key: KeyAccess): Promise<boolean>
   /** The methods of another opt-in feature, if it is on. Call it after start-up. */
   methodsOf<Methods> (feature: string): Methods | undefined
 
-  /** Asks for the password or a fresh login, and any second factor. It refuses an impersonator and an unconfirmed address. */
-  proveIdentity (login: Login, input?: Proven): Promise<IdentityProof>
+  /**
+   * Asks for the password or a fresh login, and any second factor. It refuses an impersonator and an unconfirmed address.
+   * Unless `changesWaysIn` is `false`, it also asks for a passkey that some rule would take as the second factor.
+   */
+  proveIdentity (login: Login, input?: Proven, options?: { changesWaysIn?: boolean }): Promise<IdentityProof>
   /**
    * Wrap any change to what `listWaysIn` gives in this. It records the change, mails the owner and ends the logins that must end.
    * It refuses to let a user remove their last way in. `provenEarlier` is for the second step of a change whose first took the proof.

@@ -19,9 +19,10 @@ export async function keepChallenge (request: FastifyRequest, challenge: Challen
 }
 
 /** The session stays, as its login has renewed it already. A new one would be lost with a lost reply. */
-export function keepStepUpChallenge (request: FastifyRequest, { challenge, methods, enrolmentRequired }: Challenge): void {
+export function keepStepUpChallenge (request: FastifyRequest, { challenge, methods, enrolmentRequired, step }: Challenge): void {
   const expiresAt = Date.now() + CHALLENGE_LIFETIME_MS
-  sessionOf(request)?.set(KEY, { challenge, methods, ...enrolmentRequired && { enrolmentRequired }, expiresAt } satisfies Kept)
+  const kept: Kept = { challenge, methods, ...enrolmentRequired && { enrolmentRequired }, ...step && { step }, expiresAt }
+  sessionOf(request)?.set(KEY, kept)
 }
 
 export function findKeptChallenge (request: FastifyRequest): Challenge | undefined {

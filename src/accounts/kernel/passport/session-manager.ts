@@ -1,6 +1,7 @@
 // Keeps an account's session token in the application's session, and ends the login on the server when that lets go of it.
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { Authenticator } from '../../../core/authenticator.js'
+import { errorTypeOf } from '../../../core/engine/result.js'
 import { isUpgraded } from '../../../core/fastify/detached-reply.js'
 import { setUser } from '../../../core/fronts/request-user.js'
 import type { AuthenticateOptions } from '../../../core/options.js'
@@ -12,9 +13,10 @@ import { canSetCookies } from '../../../shared/own-cookies.js'
 import type { Account } from '../account.js'
 import type { Challenge } from '../challenges/challenge.js'
 import type { Context } from '../context.js'
-import { endSession } from '../logins/ending.js'
-import { openLogin } from '../logins/gate.js'
-import type { CookieGrant, Login } from '../logins/login.js'
+import { endSession, listEndedTogether } from '../logins/ending.js'
+import type { CookieGrant, Grant, Login } from '../logins/login.js'
+import type { Opening } from '../logins/opening.js'
+import { openAdmitted } from '../logins/pipeline.js'
 import { acceptRenewal, isRenewed, offerRenewal } from '../logins/renewal.js'
 import { withdrawReplacement } from '../logins/replacement.js'
 import { verifySessionToken } from '../logins/resume.js'
@@ -24,6 +26,7 @@ import { findTie, tieUser, type CookieKeeper, type Visit } from '../logins/visit
 import type { LongCookie } from '../provided.js'
 import { digest } from '../secrets/random-tokens.js'
 import { findSessionRow } from '../store/sessions.js'
+import type { SessionRow } from '../store/tables.js'
 import { keepStepUpChallenge } from './kept-challenge.js'
 import { copyIfStored, endOriginal, listStoredCookies } from './stored-copies.js'
 
@@ -53,20 +56,28 @@ export class AccountSessionManager extends SessionManager implements CookieKeepe
     const tie = findTie(this.context, user)
     if (tie?.login !== undefined || tie?.isWithoutLogin) return
     this.requireSession(request)
-    const admission = takeAdmission(this.context, user)
-    if (admission === undefined) {
+    const grant = tie?.grant ?? await this.openAdmitted(request, user)
+    if (grant?.mode !== 'cookie') {
       const stored: unknown = await this.serializeUser(user, request)
       await this.endCookieLogins(request)
       await this.store(request, stored, options)
       return this.dropRememberCookie(request)
     }
-
-    const browser = { reply: this.visitOf(request).reply, replacedIds: await this.findCookieLoginIds(request) }
-    const grant = await openLogin(this.context, { ...admission, mode: 'cookie' }, browser) as CookieGrant
-    await this.endCookieLogins(request, browser.replacedIds)
-    await this.supersedeCarried(request, admission.account.id, null, this.carriedTokens(request))
-    await this.keep(request, { ...grant, login: { ...grant.login, account: admission.user } }, options)
+    await this.keep(request, { ...grant, login: { ...grant.login, account: user as Account } }, options)
     if (grant.rememberToken === undefined) this.dropRememberCookie(request)
+  }
+
+  private async openAdmitted (request: FastifyRequest, user: unknown): Promise<Grant | undefined> {
+    const admission = takeAdmission(this.context, user)
+    return admission && openAdmitted(this.context, admission, await this.prepareOpening(request))
+  }
+
+  /** A new login in this browser ends those that it has, in the same transaction. */
+  async prepareOpening (request: FastifyRequest): Promise<Opening> {
+    const sessions: SessionRow[] = []
+    for (const id of await this.findCookieLoginIds(request)) sessions.push(...await listEndedTogether(this.context.db, id))
+    const cookieHashes = [...this.carriedTokens(request), ...this.storedCookies(request)].map(digest)
+    return { mode: 'cookie', reply: this.visitOf(request).reply, replaced: { sessions, cookieHashes } }
   }
 
   // The server comes first: if it fails, the user still has the cookie to try again with.
@@ -88,7 +99,8 @@ export class AccountSessionManager extends SessionManager implements CookieKeepe
       grantedToken: undefined,
       droppedToken: undefined,
       admittedToken: undefined,
-      isSuperseded: false
+      isSuperseded: false,
+      repeatKey: undefined
     }
     if (reply !== undefined && canSetCookies(request, reply)) visit.reply ??= reply
     return visit
@@ -153,10 +165,8 @@ export class AccountSessionManager extends SessionManager implements CookieKeepe
     return [sessionTokenIn(this.getUserFromSession(request)), this.cookie.read(request)].filter((token) => token !== undefined)
   }
 
-  // Before the stored session goes, so that no request finds it gone and not yet noted.
-  private supersedeCarried (request: FastifyRequest, accountId: string, loginId: string | null, tokens: string[] = []): Promise<void> {
-    const storedIds = listStoredCookies(request, findSession(request, this.passport.settings.sessionName))
-    return supersede(this.context, this.context.db, accountId, [...tokens, ...storedIds].map(digest), loginId)
+  private storedCookies (request: FastifyRequest): string[] {
+    return listStoredCookies(request, findSession(request, this.passport.settings.sessionName))
   }
 
   // A remember-me token is not spent here: the browser would never get its successor, and would then look like a thief.
@@ -192,7 +202,10 @@ export class AccountSessionManager extends SessionManager implements CookieKeepe
   }
 
   async replace ({ request }: Visit, old: Login, grant: CookieGrant): Promise<void> {
-    await this.supersedeCarried(request, old.account.id, old.id)
+    // Before the stored session goes, so that no request finds it gone and not yet noted. The new login stands, and
+    // must reach the browser even if this fails.
+    await supersede(this.context, this.context.db, old.account.id, this.storedCookies(request).map(digest), old.id)
+      .catch((error) => this.context.warn({ errorType: errorTypeOf(error) }, 'A replaced cookie could not be noted'))
     setUser(this.passport, request, await this.keep(request, grant, {}))
   }
 
@@ -249,8 +262,8 @@ export class AccountSessionManager extends SessionManager implements CookieKeepe
     return [...new Set(ids)].filter((id): id is string => Boolean(id))
   }
 
-  private async endCookieLogins (request: FastifyRequest, ids?: string[]): Promise<void> {
-    for (const id of ids ?? await this.findCookieLoginIds(request)) await endSession(this.context, id, request)
+  private async endCookieLogins (request: FastifyRequest): Promise<void> {
+    for (const id of await this.findCookieLoginIds(request)) await endSession(this.context, id, request)
   }
 
   // Without the reply the cookie stays for now. It is dead, and goes when it next comes in.

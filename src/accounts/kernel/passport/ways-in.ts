@@ -6,20 +6,19 @@ import type { Context } from '../context.js'
 import { InvalidCredentialsError, InvalidInputError } from '../errors.js'
 import { isId } from '../inputs/fields.js'
 import { readChoices, type LoginChoices } from '../logins/admission.js'
-import { passGate } from '../logins/gate.js'
 import { findAccount } from '../store/accounts.js'
 import { checkOrigin } from './origin-check.js'
-import { WayIn, type Admit } from './way-in.js'
+import { WayIn, type CheckCredential } from './way-in.js'
 
 /** A way in that reads the body alone, since a URL ends up in logs. */
 export function fromBody<Body> (
   context: Context,
-  admit: (context: Context, body: Body, request: FastifyRequest) => ReturnType<Admit>
-): Admit {
+  check: (context: Context, body: Body, request: FastifyRequest) => ReturnType<CheckCredential>
+): CheckCredential {
   return async (request) => {
     checkOrigin(context.settings, request)
     if (typeof request.body !== 'object' || request.body === null) throw new InvalidInputError('body', 'JSON or a form')
-    return admit(context, request.body as Body, request)
+    return check(context, request.body as Body, request)
   }
 }
 
@@ -35,6 +34,6 @@ export function defineWayIn (context: Context, name: string, identify: IdentifyA
     if (!id) return undefined
     const account = isId(id) ? await findAccount(context.db, 'id', id) : undefined
     if (account === undefined) throw new InvalidCredentialsError()
-    return passGate(context, { account, method: name, client: request, ...choices })
+    return { ...choices, account, method: name, client: request, proof: [{ kind: name, counts: 'first', at: Date.now() }] }
   })
 }

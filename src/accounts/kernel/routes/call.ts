@@ -4,10 +4,13 @@ import type { Authenticator } from '../../../core/authenticator.js'
 import { InvalidArgumentError } from '../../../core/errors.js'
 import type { AnyReply, AnyRequest } from '../../../core/fastify/any-server.js'
 import { hasReplyBegun } from '../../../core/fastify/reply-state.js'
+import type { Hook } from '../../../core/fronts/hook.js'
 import { lazy } from '../../../core/lazy.js'
 import { validatorOf } from '../../../schemas/index.js'
 import type { Context } from '../context.js'
 import { InvalidInputError, NotFoundError } from '../errors.js'
+import { createAdminFactorGuard } from '../passport/second-factor-guard.js'
+import { repeatLogin, type LoginReply } from './admit.js'
 import type { ChosenRoute, Environment, RouteFailure } from './definition.js'
 import type { RouteType } from './route-types.js'
 import type { Schema } from './schemas.js'
@@ -31,7 +34,15 @@ export interface AccountRoutes<Routes = unknown> {
   cookies: boolean
   /** The plugin's option of that name. */
   adminSecondFactor: boolean | number
+  /** The hook that this option puts on the routes for administrators. */
+  adminFactorGuard?: Hook | undefined
   isOn (name: string): boolean
+  /**
+   * For a double click on a form that logs in. `key` must hold a random value that only this form has. If a request
+   * with that key has just been given a login or a challenge, this one gets the same, and the route's reply.
+   * Otherwise it resolves `undefined`, and notes the key for the login that this request may make.
+   */
+  repeatLogin (key: string, call: Pick<RouteCall, 'request' | 'reply'>): Promise<LoginReply & { backupCodes?: string[] } | undefined>
   /**
    * Resolves the body that a client would get, or rejects with its error. If a hook replies, it resolves `undefined`.
    * A challenge for a second factor is also kept in the session, for `mfa.pendingChallenge()`.
@@ -68,7 +79,12 @@ export function offerRoutes (environment: Environment, chosen: ReadonlyMap<strin
   registrations.set(context, byPassport.set(passport, {
     cookies,
     adminSecondFactor,
+    adminFactorGuard: createAdminFactorGuard(context, adminSecondFactor),
     isOn: (name) => callable.has(name),
+    async repeatLogin (key, call) {
+      const [request, reply] = [call.request as FastifyRequest, call.reply as FastifyReply]
+      return repeatLogin({ ...environment, keepsChallenge: true, request, reply }, key)
+    },
     async call (name, call): Promise<any> {
       const found = callable.get(name)
       if (found === undefined) throw new NotFoundError('route')

@@ -76,7 +76,7 @@ export const challenge: Schema<Challenge> = described('A second factor is needed
   mfaRequired: yes,
   challenge: text,
   methods: listOf(textOf<MfaMethod>())
-}, { enrolmentRequired: yes }))
+}, { enrolmentRequired: yes, step: text }))
 
 export const waysIn: Schema<WayInSummary[]> = listOf(object(
   { type: textOf<WayInSummary['type']>(), name: text },

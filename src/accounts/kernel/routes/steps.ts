@@ -9,7 +9,7 @@ import type { Login } from '../logins/login.js'
 import { loginOf } from '../logins/users.js'
 import { findTie } from '../logins/visit.js'
 import { checkOrigin } from '../passport/origin-check.js'
-import { createSecondFactorGuard } from '../passport/second-factor-guard.js'
+import { createAdminFactorGuard } from '../passport/second-factor-guard.js'
 import { setRetryAfter } from '../passport/way-in.js'
 import type { Call, Environment, Route, RouteHooks } from './definition.js'
 import { createRetries } from './retries.js'
@@ -79,10 +79,8 @@ function listChecks ({ context, adminSecondFactor }: Environment, { needs }: Rou
     checkOrigin(context.settings, request)
   }]
   if (guard !== undefined) checks.push(guard)
-  if (needs === 'admin' && adminSecondFactor !== false) {
-    checks.push(createSecondFactorGuard(context, adminSecondFactor === true ? {} : { maxAge: adminSecondFactor }))
-  }
-  return checks
+  const factorGuard = needs === 'admin' ? createAdminFactorGuard(context, adminSecondFactor) : undefined
+  return factorGuard === undefined ? checks : [...checks, factorGuard]
 }
 
 // An error from `createUser` or `deleteUser` can quote SQL, and Fastify would send its message. One with a 4xx status is meant to be seen.

@@ -107,8 +107,8 @@ function noteCreatedTables (created: string[]): KyselyPlugin {
 
 // A wrong declaration fails here, during the migration, and not when the first account is deleted.
 async function checkDeclaration (db: Db, feature: string, table: string, declaration: TableDeclaration): Promise<void> {
-  const { holds, exported = [], sealed = [], label = [], expiresAt = [] } = declaration
-  const columns = [holds === 'shared' ? [] : 'account_id', exported, sealed, label, expiresAt].flat()
+  const { holds, exported = [], sealed = [], label = [], expiresAt = [], proof = [] } = declaration
+  const columns = [holds === 'shared' ? [] : 'account_id', exported, sealed, label, expiresAt, proof].flat()
   // With the table's name, or SQLite would read an unknown column as text.
   const selected = sql.join([sql`1`, ...columns.map((column) => sql.ref(`${table}.${column}`))])
   await sql`select ${selected} from ${sql.table(table)} limit 0`.execute(db).catch((cause) => {

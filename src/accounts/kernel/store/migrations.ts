@@ -170,6 +170,11 @@ async function addIndexesForGrowth (store: Store): Promise<void> {
   }
 }
 
+// A login that has no record is given one when it is read, so no row is rewritten here.
+async function addProof ({ db: { schema } }: Store): Promise<void> {
+  await schema.alterTable('sessions').addColumn('proof', 'text').execute()
+}
+
 export const MIGRATIONS: readonly ((store: Store) => Promise<void>)[] = [
   addAccounts,
   addSecondFactors,
@@ -178,5 +183,6 @@ export const MIGRATIONS: readonly ((store: Store) => Promise<void>)[] = [
   async (store) => {
     await addAttributesAndUpstreams(store)
     await addIndexesForGrowth(store)
-  }
+  },
+  addProof
 ]

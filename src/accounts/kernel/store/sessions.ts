@@ -77,7 +77,3 @@ export async function deleteImpersonationsBy (db: Db, accountId: string): Promis
 export async function deleteImpersonationsOf (db: Db, accountId: string): Promise<void> {
   await db.deleteFrom('sessions').where('account_id', '=', accountId).where('impersonator_id', 'is not', null).execute()
 }
-
-export async function forgetSecondFactors (db: Db, accountId: string): Promise<void> {
-  await db.updateTable('sessions').set({ second_factor_at: null }).where('account_id', '=', accountId).execute()
-}

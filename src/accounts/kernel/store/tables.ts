@@ -32,6 +32,8 @@ export interface SessionRow {
   impersonator_id: string | null
   /** The impersonator's own session. */
   parent_id: string | null
+  /** The record of proof, as JSON. `null` in a row of an earlier format. Three columns below follow from it. */
+  proof: string | null
   second_factor_at: number | null
   /** When the user proved who they are, if that was not at `created_at`, as when a provider remembered them. */
   proved_at: number | null
@@ -70,7 +72,7 @@ export interface TokenRow {
   expires_at: number
 }
 
-export type ReceiptKind = TokenPurpose | 'superseded' | 'replacement' | 'renewal' | 'proof'
+export type ReceiptKind = TokenPurpose | 'superseded' | 'replacement' | 'renewal' | 'proof' | 'repeat' | 'asker'
 
 /** What is left of a link, a cookie or a login that has done its work. It tells a repeated or a late request from a wrong one. */
 export interface ReceiptRow {

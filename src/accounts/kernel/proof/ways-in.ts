@@ -27,12 +27,15 @@ export function requireWayIn ({ email }: AccountRow, waysIn: readonly WayInSumma
   throw new LastWayInError([email === null ? 'an address' : [], hasPassword ? [] : 'a password'].flat().join(' and '))
 }
 
+/** Whether one of these ways in begins a login that needs no more, or that one of these methods can finish. */
+export function canFinishLogin ({ secondFactors }: Context, waysIn: readonly WayInSummary[], methods: readonly string[]): boolean {
+  return waysIn.filter(beginsLogin).some(({ usesMailbox, excludes }) =>
+    methods.some((method) => !excludes?.includes(method) && !(usesMailbox && secondFactors.get(method)?.usesMailbox)))
+}
+
 /** Throws if every login would be asked for a second factor that it may not give. `offered` are asked for if the account has no other. */
-export function refuseDeadEnd ({ secondFactors }: Context, waysIn: readonly WayInSummary[], offered: readonly string[] = []): void {
-  const firsts = waysIn.filter(beginsLogin)
+export function refuseDeadEnd (context: Context, waysIn: readonly WayInSummary[], offered: readonly string[] = []): void {
   const chosen = waysIn.filter(({ type }) => type === 'second-factor').map(({ name }) => name)
   const seconds = chosen.length > 0 ? chosen : offered
-  const canFinish = ({ usesMailbox, excludes }: WayInSummary): boolean =>
-    seconds.some((method) => !excludes?.includes(method) && !(usesMailbox && secondFactors.get(method)?.usesMailbox))
-  if (firsts.length > 0 && seconds.length > 0 && !firsts.some(canFinish)) throw new SameFactorError()
+  if (waysIn.some(beginsLogin) && seconds.length > 0 && !canFinishLogin(context, waysIn, seconds)) throw new SameFactorError()
 }
