@@ -9,7 +9,7 @@ import { HOUR, stopClock } from './support/interference.js'
 import { NEW_PASSWORD } from './support/people.js'
 import { ada } from './support/site.js'
 
-const NEWEST = 5
+const NEWEST = 6
 const named = (name) => ({ ...ada, email: `${name}@example.com` })
 
 async function open (t, format, sessions = 'secure-session', edit = '', options = {}) {
@@ -22,7 +22,7 @@ async function open (t, format, sessions = 'secure-session', edit = '', options 
   return { issued, pass, database, ...await createFixtureSite(t, root, database, sessions, { oauth: true, stored: issued.browsers[sessions].stored, options }) }
 }
 
-for (const format of [1, 3, 4, NEWEST]) {
+for (const format of [1, 3, 4, 5, NEWEST]) {
   for (const sessions of sessionPlugins) {
     t.test(`format ${format}: the cookies still log in, on ${sessions}`, async (t) => {
       const { app, issued } = await open(t, format, sessions)
@@ -65,7 +65,7 @@ t.test('format 1 gains second factors and identities', async (t) => {
   t.equal((await accounts.listIdentities((await logInAtProvider(createClient(app))).id)).length, 1)
 })
 
-for (const format of [3, 4, NEWEST]) {
+for (const format of [3, 4, 5, NEWEST]) {
   t.test(`format ${format}: second factors and a provider's tokens still work`, async (t) => {
     const { accounts, app, pass, issued: { mfa, linked } } = await open(t, format)
     const byApp = () => accounts.mfa.verify({ challenge: mfa.challenge, method: 'totp', code: new TOTP({ secret: mfa.secret }).generate() })
