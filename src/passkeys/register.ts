@@ -20,11 +20,10 @@ export function createRegistration (tools: FeatureTools<Tables>, webAuthn: WebAu
   return {
     async beginRegistration (login, input) {
       const { account } = await tools.proveIdentity(login, input)
-      await tools.limits.spend('registrations', account.id)
       const existing = requireRoom(await listRows(tools.db, account.id))
-      const token = await tools.withLogin(login, (db) => {
+      const token = await tools.limits.count([['registrations', account.id]], () => tools.withLogin(login, (db) => {
         return tools.tokens.issue({ purpose: 'register', lifetime: 2 * CEREMONY_SECONDS, accountId: account.id, data: login.id }, db)
-      })
+      }))
       return webAuthn.creationOptions(account, existing, Buffer.from(token))
     },
 

@@ -25,7 +25,7 @@ import type { AccountRow, Db, FactorRow } from '../../kernel/store/tables.js'
 import { deleteToken, findTokenRow, insertToken } from '../../kernel/store/tokens.js'
 import { createBackupCodes, createSentCode, createTotp, findTotpStep, isSentCode, readCode, type SentCode, type TotpKey } from './codes.js'
 import { AlreadyEnrolledError, NoEnrolmentError, WrongCodeError } from './errors.js'
-import { spendSend } from './limits.js'
+import { withSendLimit } from './limits.js'
 import { announceChange, noteChange, renewStoredCodes } from './manage.js'
 import { FACTOR_METHODS, type FactorMethod, type SentMethod } from './methods.js'
 import { normalizePhone } from './phone-number.js'
@@ -130,10 +130,12 @@ async function turnOn (context: Context, login: Login, method: FactorMethod, cod
 }
 
 async function sendFirstCode (context: Context, login: Login, method: SentMethod, to: string): Promise<void> {
-  await spendSend(context, login.account.id, 'enrolment', method === 'sms' ? to : null)
-  const { code, sent } = createSentCode(context, keyOf(login, method))
-  await savePending(context, login, method, { sent, to })
-  await deliver(context, login.account.id, { kind: 'mfa-code', channel: method, to, code, client: sourceOf(login).client })
+  const accountId = login.account.id
+  await withSendLimit(context, { accountId, purpose: 'enrolment', phone: method === 'sms' ? to : null }, async () => {
+    const { code, sent } = createSentCode(context, keyOf(login, method))
+    await savePending(context, login, method, { sent, to })
+    await deliver(context, accountId, { kind: 'mfa-code', channel: method, to, code, client: sourceOf(login).client })
+  })
 }
 
 function savePending (context: Context, login: Login, method: FactorMethod, pending: Pending): Promise<void> {

@@ -11,7 +11,7 @@ import { textUpTo } from '../../kernel/routes/schemas.js'
 import { listFactors, saveFactor } from '../../kernel/store/factors.js'
 import type { FactorRow, Tables } from '../../kernel/store/tables.js'
 import { createSentCode, findTotpStep, isSentCode, LONGEST_CODE_INPUT, readCode, type SentCode } from './codes.js'
-import { spendSend } from './limits.js'
+import { withSendLimit } from './limits.js'
 import { SENT_METHODS, type SentMethod } from './methods.js'
 import { listBackupCodes, takeBackupCode } from './store.js'
 
@@ -62,15 +62,15 @@ export async function sendCode (context: Context, input: { challenge: string, me
   const { account_id: accountId } = await findChallenge(context, input.challenge)
   const factor = (await listFactors(context.db, accountId)).find((each) => each.method === method)
   if (factor === undefined) throw new MethodNotEnabledError(method)
-  await spendSend(context, accountId, 'challenge', factor.phone)
-
-  let draft!: Draft
-  await updateChallenge(context, input.challenge, method, async (_db, account, challengeId) => {
-    const { code, sent } = createSentCode(context, challengeId)
-    draft = { kind: 'mfa-code', channel: method, code, to: factor.phone ?? account.email!, client }
-    return sent
+  await withSendLimit(context, { accountId, purpose: 'challenge', phone: factor.phone }, async () => {
+    let draft!: Draft
+    await updateChallenge(context, input.challenge, method, async (_db, account, challengeId) => {
+      const { code, sent } = createSentCode(context, challengeId)
+      draft = { kind: 'mfa-code', channel: method, code, to: factor.phone ?? account.email!, client }
+      return sent
+    })
+    await deliver(context, accountId, draft)
   })
-  await deliver(context, accountId, draft)
 }
 
 /** The factor's row as it is once this code has been used, if the code is right and new. */

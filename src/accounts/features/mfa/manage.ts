@@ -8,6 +8,7 @@ import { FactorRequiredError, MethodNotEnabledError } from '../../kernel/errors.
 import { checkChoice } from '../../kernel/inputs/fields.js'
 import { endLogins, markOccasion } from '../../kernel/lifecycle/occasions.js'
 import { readWaysIn, refuseDeadEnd } from '../../kernel/proof/ways-in.js'
+import { refundingFailure } from '../../kernel/limits/refunds.js'
 import { readActing, withActing } from '../../kernel/logins/acting.js'
 import { administer, refuseOwnAccount, requireAccount } from '../../kernel/logins/authority.js'
 import { proveIdentity, type Proven } from '../../kernel/proof/fresh-proof.js'
@@ -74,15 +75,23 @@ export async function disableMethod (context: Context, login: Login, input: Prov
 
 export async function renewBackupCodes (context: Context, login: Login, { password }: Proven = {}): Promise<{ backupCodes: string[] }> {
   const { account } = await proveIdentity(context, login, password)
-  await context.limiter.spend('backupCodeSets', account.id)
-  const { codes, rows } = await createBackupCodes(context, account.id)
-  await withActing(context, login, async (db) => {
-    if (!await hasFactorOn(db, account.id)) throw new MethodNotEnabledError('any method')
-    await renewStoredCodes(context, db, login, rows)
-    await noteChange(db, account, 'backup-codes-renewed', sourceOf(login))
+  // Before the hashing too, which a refund would make free.
+  await requireFactorOn(context.db, account.id)
+  const codes = await refundingFailure(await context.limiter.spend('backupCodeSets', account.id), async () => {
+    const { codes, rows } = await createBackupCodes(context, account.id)
+    await withActing(context, login, async (db) => {
+      await requireFactorOn(db, account.id)
+      await renewStoredCodes(context, db, login, rows)
+      await noteChange(db, account, 'backup-codes-renewed', sourceOf(login))
+    })
+    return codes
   })
   announceChange(context, account, login)
   return { backupCodes: codes }
+}
+
+async function requireFactorOn (db: Db, accountId: string): Promise<void> {
+  if (!await hasFactorOn(db, accountId)) throw new MethodNotEnabledError('any method')
 }
 
 /** What came from the old codes ends. The login that is given the new ones keeps its proof, since it holds those. */

@@ -18,7 +18,7 @@ import { updateToken } from '../../kernel/store/tokens.js'
 import { createBackupCodes, createSentCode, readCode } from './codes.js'
 import { beginTotp, toFactor, type Pending, type TotpSetup } from './enrolment.js'
 import { NoEnrolmentError, WrongCodeError } from './errors.js'
-import { spendSend } from './limits.js'
+import { withSendLimit } from './limits.js'
 import { noteChange } from './manage.js'
 import { FACTOR_METHODS, type FactorMethod } from './methods.js'
 import { normalizePhone } from './phone-number.js'
@@ -65,10 +65,11 @@ export async function beginEnrolment (
   }
   const to = method === 'sms' ? normalizePhone(input.phone, context.settings.mfa.defaultCountry) : account.email
   if (to === null) throw new NoEmailError()
-  await spendSend(context, accountId, 'enrolment', method === 'sms' ? to : null)
-  const { code, sent } = createSentCode(context, hash)
-  await keep({ sent, to })
-  await deliver(context, accountId, { kind: 'mfa-code', channel: method, to, code, client })
+  await withSendLimit(context, { accountId, purpose: 'enrolment', phone: method === 'sms' ? to : null }, async () => {
+    const { code, sent } = createSentCode(context, hash)
+    await keep({ sent, to })
+    await deliver(context, accountId, { kind: 'mfa-code', channel: method, to, code, client })
+  })
   return {}
 }
 

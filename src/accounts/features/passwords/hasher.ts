@@ -73,16 +73,6 @@ function isReadWholeByBcrypt (password: string): boolean {
   return Buffer.byteLength(password) < BCRYPT_READS_BYTES && !password.includes('\0')
 }
 
-/** Refunds the rate limit if the queue was full, so that an owner who retries after a 503 is not locked out. */
-export async function refundIfBusy<Result> (hashing: Promise<Result>, refund: () => Promise<void>): Promise<Result> {
-  try {
-    return await hashing
-  } catch (error) {
-    if (error instanceof BusyError) await refund()
-    throw error
-  }
-}
-
 function createQueue (concurrency: number, longest: number): <Result>(work: () => Promise<Result>) => Promise<Result> {
   const waiting: (() => void)[] = []
   let running = 0

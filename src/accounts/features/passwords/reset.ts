@@ -8,7 +8,7 @@ import { normalizeEmail } from '../../kernel/inputs/email-address.js'
 import { claimAccount } from '../../kernel/lifecycle/claim.js'
 import { markOccasion } from '../../kernel/lifecycle/occasions.js'
 import { startResponseFloor } from '../../kernel/limits/response-floor.js'
-import { dispatch, limitMail, notify } from '../../kernel/messages/delivery.js'
+import { dispatch, notify, withMailLimit } from '../../kernel/messages/delivery.js'
 import { findStoredToken, issueToken, withTokenLocked } from '../../kernel/secrets/random-tokens.js'
 import { findAccountOfUsedLink, noteUsedLinks } from '../../kernel/secrets/used-links.js'
 import { findAccount, updateAccount, withAccountLocked } from '../../kernel/store/accounts.js'
@@ -20,10 +20,12 @@ export async function requestPasswordReset (context: Context, input: { email: st
   requirePasswordsOn(context)
   const email = normalizeEmail(input.email)
   const floor = startResponseFloor(context)
-  await limitMail(context, 'reset-password', email, client)
-  const account = await findAccount(context.db, 'email', email)
-  const token = account && await beginReset(context, account, { client })
-  if (account !== undefined && token !== undefined) dispatch(context, account.id, { kind: 'reset-password', to: email, token, client })
+  const draft = { kind: 'reset-password', to: email, client } as const
+  await withMailLimit(context, draft, async (refund) => {
+    const account = await findAccount(context.db, 'email', email)
+    const token = account && await beginReset(context, account, { client })
+    if (account !== undefined && token !== undefined) dispatch(context, account.id, { ...draft, token }, refund)
+  })
   await floor()
 }
 

@@ -4,12 +4,14 @@ import type { Context } from '../../kernel/context.js'
 import { describeClient, type Client } from '../../kernel/inputs/client.js'
 import { normalizeEmail } from '../../kernel/inputs/email-address.js'
 import { assignAddress, findClaimants } from '../../kernel/lifecycle/address.js'
+import type { Refund } from '../../kernel/limits/limiter.js'
 import { startResponseFloor } from '../../kernel/limits/response-floor.js'
 import { withActing } from '../../kernel/logins/acting.js'
 import { proveIdentity } from '../../kernel/proof/fresh-proof.js'
 import type { Login } from '../../kernel/logins/login.js'
 import { sourceOf } from '../../kernel/logins/visit.js'
-import { dispatch, limitMail, notify } from '../../kernel/messages/delivery.js'
+import { dispatch, notify, withMailLimit } from '../../kernel/messages/delivery.js'
+import type { Draft } from '../../kernel/messages/message.js'
 import { digest, findStoredToken, issueToken } from '../../kernel/secrets/random-tokens.js'
 import { noteUsedLinks } from '../../kernel/secrets/used-links.js'
 import { findAccount, withAccountsLocked } from '../../kernel/store/accounts.js'
@@ -25,11 +27,15 @@ const askerOf = (linkHash: string): string => digest(`asker ${linkHash}`)
 /** Resolves the same whether or not the new address is taken. */
 export async function changeEmail (context: Context, login: Login, input: { email: string, password?: string | undefined }): Promise<void> {
   const email = normalizeEmail(input.email)
-  const source = sourceOf(login)
+  const { client } = sourceOf(login)
   await proveIdentity(context, login, input.password)
   const floor = startResponseFloor(context)
-  await limitMail(context, 'change-email', email, source.client)
+  await withMailLimit(context, { kind: 'change-email', to: email, client }, (refund) => requestChange(context, login, email, refund))
+  await floor()
+}
 
+async function requestChange (context: Context, login: Login, email: string, refund: Refund): Promise<void> {
+  const source = sourceOf(login)
   const holder = await findAccount(context.db, 'email', email)
   // An account's own unconfirmed address needs a confirmation, which also ends what others began.
   const isTaken = holder !== undefined && (!isUnconfirmed(holder) || holder.id === login.account.id)
@@ -46,8 +52,8 @@ export async function changeEmail (context: Context, login: Login, input: { emai
   if (account.email !== email) notify(context, { account, kind: 'email-change-requested' }, source.client)
   const reader = { to: email, client: source.client }
   // A failure goes into the asker's log either way, or its absence would show that the address is taken.
-  dispatch(context, account.id, token === undefined ? { kind: 'account-exists', ...reader } : { kind: 'change-email', token, ...reader })
-  await floor()
+  const draft: Draft = token === undefined ? { kind: 'account-exists', ...reader } : { kind: 'change-email', token, ...reader }
+  dispatch(context, account.id, draft, refund)
 }
 
 export async function confirmEmailChange (context: Context, { token: text }: { token: string }, client?: Client): Promise<Account> {

@@ -5,15 +5,15 @@ import { describeClient, type Client } from '../../kernel/inputs/client.js'
 import { normalizeEmail } from '../../kernel/inputs/email-address.js'
 import { isTicked } from '../../kernel/inputs/fields.js'
 import { addAccount } from '../../kernel/lifecycle/new-account.js'
+import type { Refund } from '../../kernel/limits/limiter.js'
 import { startResponseFloor } from '../../kernel/limits/response-floor.js'
-import { dispatch, limitMail } from '../../kernel/messages/delivery.js'
+import { dispatch, withMailLimit } from '../../kernel/messages/delivery.js'
 import { issueToken, randomToken } from '../../kernel/secrets/random-tokens.js'
 import { contestAddress, findAccount, updateAccount, withAccountLocked } from '../../kernel/store/accounts.js'
 import { isKnownClient, isMadeByAdmin } from '../../kernel/store/activity.js'
 import type { AccountRow, Db } from '../../kernel/store/tables.js'
 import { checkRegistered, replaceRegistered, storeRegistered } from '../attributes/new-accounts.js'
 import { BusyError } from '../passwords/errors.js'
-import { refundIfBusy } from '../passwords/hasher.js'
 import { checkNewPassword, refuseBreached } from '../passwords/rules.js'
 import { issueTicket } from './tickets.js'
 
@@ -27,6 +27,8 @@ export interface Registration<Changes = Attributes> {
 interface Applicant extends Registration {
   wantsTicket: boolean
   client: Client | undefined
+  /** Takes its mail off the limits. */
+  refund: Refund
 }
 
 export async function register (
@@ -41,7 +43,9 @@ export async function register (
   const floor = startResponseFloor(context)
   let ticket: string | undefined
   try {
-    ticket = await registerOrNote(context, { email, password, attributes, wantsTicket, client })
+    // The client's count stays if the mail fails, or it could make any number of accounts with addresses that bounce.
+    ticket = await withMailLimit(context, { kind: 'confirm-email', to: email, client },
+      (_all, refund) => registerOrNote(context, { email, password, attributes, wantsTicket, client, refund }))
   } catch (error) {
     if (!(error instanceof RateLimitedError || error instanceof BusyError || error instanceof LimiterError)) throw error
     // This may be the owner, whom a stranger's registrations have kept out, and who may now open one of their links.
@@ -67,19 +71,13 @@ async function isSameRegistration (context: Context, email: string, password: st
 async function registerOrNote (context: Context, applicant: Applicant): Promise<string | undefined> {
   const { db, provided: { hasher } } = context
   const { email, password, wantsTicket, client } = applicant
-  const refund = await limitMail(context, 'confirm-email', email, client)
-  await refuseBreached(context, password).catch(async (error) => {
-    await refund()
-    throw error
-  })
-  const hash = (): Promise<string> => refundIfBusy(hasher.hash(password), refund)
-  const matches = (stored: string | null): Promise<boolean> => refundIfBusy(hasher.verify(stored, password), refund)
+  await refuseBreached(context, password)
 
   // A new address and a taken one each cost one hash, or two with a ticket, so timing does not tell them apart.
   let existing = await findAccount(db, 'email', email)
-  const ownHash = existing === undefined || wantsTicket ? await hash() : undefined
+  const ownHash = existing === undefined || wantsTicket ? await hasher.hash(password) : undefined
   if (existing === undefined) {
-    if (wantsTicket) await matches(null)
+    if (wantsTicket) await hasher.verify(null, password)
     const added = await addRegistered(context, applicant, ownHash!)
     if (added !== undefined) return added.ticket
     existing = await findAccount(db, 'email', email)
@@ -87,8 +85,8 @@ async function registerOrNote (context: Context, applicant: Applicant): Promise<
   }
 
   const { id, password_hash: heldHash } = existing
-  const isSamePassword = await matches(heldHash)
-  return confirmAgain(context, existing, client, async (locked, account) => {
+  const isSamePassword = await hasher.verify(heldHash, password)
+  return confirmAgain(context, existing, applicant, async (locked, account) => {
     const { attributes } = applicant
     const isHolder = isSamePassword && account.password_hash === heldHash
     // Of two people who register one address, nobody can tell which will open the link. So then neither password counts.
@@ -101,14 +99,14 @@ async function registerOrNote (context: Context, applicant: Applicant): Promise<
 
 /** `undefined` if the address has been taken meanwhile. */
 async function addRegistered (context: Context, applicant: Applicant, passwordHash: string): Promise<{ ticket?: string } | undefined> {
-  const { email, attributes, wantsTicket, client } = applicant
+  const { email, attributes, wantsTicket, client, refund } = applicant
   const fields = { email, password_hash: passwordHash, attributes: storeRegistered(context, attributes) }
   const added = await addAccount(context, fields, { client }, async (db, account) => ({
     id: account.id,
     token: await issueConfirmation(context, db, account),
     ticket: wantsTicket ? await issueTicket(context, db, account, { passwordHash, isHolder: true, attributes }) : undefined
   }))
-  if (added !== undefined) dispatch(context, added.id, { kind: 'confirm-email', to: email, token: added.token, client })
+  if (added !== undefined) dispatch(context, added.id, { kind: 'confirm-email', to: email, token: added.token, client }, refund)
   return added
 }
 
@@ -119,8 +117,8 @@ export async function resendConfirmation (context: Context, input: { email: stri
   try {
     // Before the limit: whether or not this mail goes out, whoever asked for it is now looking for a link.
     if (account !== undefined && await mayBeAnotherPerson(context, account, client)) await contestAddress(context.db, email)
-    await limitMail(context, 'confirm-email', email, client)
-    if (account !== undefined) await confirmAgain(context, account, client)
+    await withMailLimit(context, { kind: 'confirm-email', to: email, client },
+      async (refund) => account && confirmAgain(context, account, { client, refund }))
   } finally {
     await floor()
   }
@@ -136,7 +134,7 @@ async function mayBeAnotherPerson ({ db }: Context, account: AccountRow, client:
 async function confirmAgain<Extra> (
   context: Context,
   { id, email }: AccountRow,
-  client: Client | undefined,
+  { client, refund }: Pick<Applicant, 'client' | 'refund'>,
   alongside?: (db: Db, account: AccountRow) => Promise<Extra>
 ): Promise<Extra | undefined> {
   const { token, extra } = await withAccountLocked(context.db, id, async (db, account) => {
@@ -144,7 +142,7 @@ async function confirmAgain<Extra> (
     return { extra: await alongside?.(db, account), token: await issueConfirmation(context, db, account) }
   })
   const reader = { to: email!, client }
-  dispatch(context, id, token === undefined ? { kind: 'account-exists', ...reader } : { kind: 'confirm-email', token, ...reader })
+  dispatch(context, id, token === undefined ? { kind: 'account-exists', ...reader } : { kind: 'confirm-email', token, ...reader }, refund)
   return extra
 }
 

@@ -2,10 +2,11 @@ import { errorTypeOf } from '../../../core/engine/result.js'
 import { toAccount } from '../account.js'
 import { record } from '../activity/log.js'
 import type { Context } from '../context.js'
-import { SendFailedError } from '../errors.js'
+import { isRefusal, SendFailedError } from '../errors.js'
 import { describeClient, type Client } from '../inputs/client.js'
 import { within } from '../limits/deadline.js'
 import type { Refund } from '../limits/limiter.js'
+import { joinRefunds, refundingFailure } from '../limits/refunds.js'
 import { findAccount } from '../store/accounts.js'
 import type { AccountRow } from '../store/tables.js'
 import { compose } from './compose.js'
@@ -38,9 +39,10 @@ async function composeAndSend (context: Context, accountId: string | null, draft
   return context.settings.send(compose(context, draft, languages.choose(draft.client, row ? toAccount(context, row) : null)))
 }
 
-/** Calls `send` and does not wait, so that neither its speed nor its failure shows in the answer. */
-export function dispatch (context: Context, accountId: string | null, draft: Draft): void {
-  const delivery: Promise<unknown> = deliver(context, accountId, draft).catch(() => {}).finally(() => context.deliveries.delete(delivery))
+/** Calls `send` and does not wait, so that neither its speed nor its failure shows in the answer. A failure is refunded. */
+export function dispatch (context: Context, accountId: string | null, draft: Draft, refund: Refund = joinRefunds()): void {
+  const delivery: Promise<unknown> = refundingFailure(refund, () => deliver(context, accountId, draft))
+    .catch(() => {}).finally(() => context.deliveries.delete(delivery))
   context.deliveries.add(delivery)
 }
 
@@ -60,10 +62,22 @@ function describeFailure (error: unknown, { token, code, to }: Draft): string {
 }
 
 /**
- * Mails are counted by kind, so that a stranger who uses up one kind cannot keep another from the owner.
- * Call the result to take this mail off the address's count.
+ * Runs `work` under the limits on mail. It gets the refund to give to `dispatch`. Mails are counted by kind, so that a
+ * stranger who uses up one kind cannot keep another from the owner.
  */
-export async function limitMail ({ limiter }: Context, kind: Draft['kind'], email: string, client: Client | undefined): Promise<Refund> {
-  await limiter.spend('mailPerClient', describeClient(client).network)
-  return limiter.spend('mailPerAddress', `${kind} ${email}`)
+export async function withMailLimit<Result> (
+  { limiter }: Context,
+  { kind, to, client }: Pick<Draft, 'kind' | 'to' | 'client'>,
+  work: (refund: Refund, ofAddressAlone: Refund) => Promise<Result>
+): Promise<Result> {
+  const ofClient = joinRefunds(await limiter.spend('mailPerClient', describeClient(client).network))
+  let ofAddress = joinRefunds()
+  try {
+    ofAddress = joinRefunds(await limiter.spend('mailPerAddress', `${kind} ${to}`))
+    return await work(joinRefunds(ofAddress, ofClient), ofAddress)
+  } catch (error) {
+    // A refusal is the client's doing and may have been costly, so that count stays.
+    await (isRefusal(error) ? ofAddress : joinRefunds(ofClient, ofAddress))()
+    throw error
+  }
 }

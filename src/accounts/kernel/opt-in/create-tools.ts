@@ -1,7 +1,6 @@
 import { InvalidArgumentError, UnknownOptionError } from '../../../core/errors.js'
 import { toAccount, type Account, type WayInSummary } from '../account.js'
 import { record } from '../activity/log.js'
-import { updateChallenge } from '../challenges/open-challenges.js'
 import type { Context } from '../context.js'
 import { RateLimitedError, UserIdTakenError } from '../errors.js'
 import { describeClient, type Client } from '../inputs/client.js'
@@ -10,14 +9,16 @@ import { isId, readName, readPage } from '../inputs/fields.js'
 import { subtractWaysIn } from '../lifecycle/change-ways-in.js'
 import { addAccount } from '../lifecycle/new-account.js'
 import { checkGuess } from '../limits/guesses.js'
+import { joinRefunds, refundingFailure, spendAll } from '../limits/refunds.js'
 import { startResponseFloor } from '../limits/response-floor.js'
 import { refuseImpersonator, withActing } from '../logins/acting.js'
 import { administer } from '../logins/authority.js'
 import { sourceOf } from '../logins/visit.js'
-import { dispatch, limitMail } from '../messages/delivery.js'
+import { dispatch, withMailLimit } from '../messages/delivery.js'
 import { findAccount } from '../store/accounts.js'
 import type { AccountRow, Db, Tables } from '../store/tables.js'
 import { createChangeTools } from './change-tools.js'
+import { createFactorTools } from './factor-tools.js'
 import { createKeyTools } from './key-tools.js'
 import { createSingleUseTokens } from './single-use-tokens.js'
 import type { FeatureLimits, FeatureTools } from './tools.js'
@@ -52,6 +53,7 @@ export function createTools (context: Context, owner: Owner): FeatureTools<Table
     limits: createFeatureLimits(context, owner),
     ...createChangeTools(context, owner.name),
     ...createKeyTools(context),
+    ...createFactorTools(context, owner.name),
     methodsOf: (feature) => Object(context.features.find(({ name }) => name === feature)?.methods)[feature],
 
     async findAccount (key) {
@@ -77,27 +79,24 @@ export function createTools (context: Context, owner: Owner): FeatureTools<Table
       refuseImpersonator(acting)
       return keepingWaysIn(locked, acting.account, work)
     }),
-    async updateChallenge (challenge, method, make) {
-      const { kept } = await updateChallenge(context, challenge, method, (locked, account) => make(locked, toAccount(context, account)))
-      return kept
-    },
 
     record (locked, accountId, type, by, details) {
       // A request may have an `account` too, but no `impersonatorId`.
       const source = by !== undefined && 'impersonatorId' in by ? sourceOf(by) : { client: by }
       return record(locked, accountId, type, source, details)
     },
-    async send (accountId, { kind, to: typed, token, code, values, isCounted }, client) {
+    async send (accountId, { kind, to: typed, token, code, values, isCounted, refund }, client) {
       requireDeclared(owner, 'messages', kind)
       const to = normalizeEmail(typed)
+      const draft = { kind, to, client, ...token && { token }, ...code && { code }, ...values && { values } }
+      if (isCounted === true) return dispatch(context, accountId, draft, refund)
       try {
-        if (isCounted !== true) await limitMail(context, kind, to, client)
+        await withMailLimit(context, draft, async (own) => dispatch(context, accountId, draft, joinRefunds(own, ...refund ? [refund] : [])))
       } catch (error) {
         // A 429 that only addresses with an account got would show which have one.
         if (!(error instanceof RateLimitedError)) throw error
-        return context.warn({ kind }, 'A message was not sent, since its address or client is past the limit on mail')
+        context.warn({ kind }, 'A message was not sent, since its address or client is past the limit on mail')
       }
-      dispatch(context, accountId, { kind, to, client, ...token && { token }, ...code && { code }, ...values && { values } })
     },
 
     hash: (secret) => provided.hasher.hash(secret),
@@ -125,6 +124,10 @@ function createFeatureLimits ({ limiter }: Context, owner: Owner): FeatureLimits
   return {
     async spend (name, subject, own) {
       await limiter.spend(...resolve(name, subject), own)
+    },
+    async count (spendings, work) {
+      const refund = await spendAll(...spendings.map(([name, subject]) => () => limiter.spend(...resolve(name, subject))))
+      return refundingFailure(refund, () => work(refund))
     },
     async guess (name, subject, check) {
       return checkGuess(await limiter.hold(...resolve(name, subject)), async () => await check() === true)

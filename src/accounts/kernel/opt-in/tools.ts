@@ -10,6 +10,7 @@ import type { MessageKind } from '../messages/message.js'
 import type { Limit } from '../options.js'
 import type { Access } from '../proof/access.js'
 import type { KeyAccess } from '../proof/key-access.js'
+import type { FactorTools } from './factor-tools.js'
 
 /** From `proveIdentity`. It lasts for `lifetimes.freshLogin`, and a copy is not accepted. */
 export interface IdentityProof {
@@ -51,6 +52,8 @@ export interface FeatureMessage {
   values?: Record<string, string>
   /** Says that the feature has spent `mailPerClient` and `mailPerAddress` itself, so as to answer with a 429. */
   isCounted?: boolean
+  /** Runs if the message could not be sent. `limits.count` gives one. */
+  refund?: (() => Promise<void>) | undefined
 }
 
 /**
@@ -60,6 +63,11 @@ export interface FeatureMessage {
 export interface FeatureLimits {
   /** Counts an action, and throws a 429 past the limit. With `own`, it counts against that limit of this one subject instead. */
   spend (name: string, subject: string | Client | undefined, own?: Limit): Promise<void>
+  /** Counts `work` under each limit, unless one refuses or `work` throws. It gets a refund for a failure that comes later. */
+  count<Result> (
+    spendings: readonly (readonly [name: string, subject: string | Client | undefined])[],
+    work: (refund: () => Promise<void>) => Promise<Result>
+  ): Promise<Result>
   /** Runs `check` under the limit, and counts it only if it gives `false`. */
   guess (name: string, subject: string | Client | undefined, check: () => Promise<boolean>): Promise<boolean>
 }
@@ -67,7 +75,7 @@ export interface FeatureLimits {
 type InTransaction<Schema, Result> = (db: Kysely<Schema>, account: Account) => Promise<Result>
 
 /** A function that is given a `db` runs in a transaction with the account's lock, and must wait for nothing but that `db`. */
-export interface FeatureTools<Schema> {
+export interface FeatureTools<Schema> extends FactorTools<Schema> {
   /** The application's settings. `trustedOrigins` has that of `baseUrl` too. */
   site: { baseUrl: string, appName: string, trustedOrigins: string[] }
   /** For queries outside a transaction. */
@@ -123,8 +131,6 @@ export interface FeatureTools<Schema> {
    * It refuses to let a user remove their last way in. `provenEarlier` is for the second step of a change whose first took the proof.
    */
   changeWaysIn<Result> (by: ChangeAuthority, work: InTransaction<Schema, Result>): Promise<Result>
-  /** Keeps JSON with an open challenge, such as a nonce. The method's `verify` gets it as `kept`. */
-  updateChallenge<Kept> (challenge: string, method: string, make: InTransaction<Schema, Kept>): Promise<Kept>
 
   /** Call it in the transaction that makes the change. */
   record (db: Kysely<Schema>, accountId: string, type: ActivityType, by?: Login | Client, details?: object): Promise<void>
