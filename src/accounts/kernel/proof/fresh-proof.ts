@@ -44,8 +44,7 @@ async function lacksFactor (context: Context, { session, account }: Acting, chan
 /** `undefined` if it needs nothing more. */
 export async function findMissingProof (context: Context, login: Login, { changesWaysIn = false } = {}): Promise<MissingProof | undefined> {
   const acting = await readActing(context, login)
-  if (isFullyProven(context, acting.session)) return undefined
-  const needsPassword = hasPassword(context, acting.account)
+  const needsPassword = hasPassword(context, acting.account) && !isFullyProven(context, acting.session)
   if (!needsPassword && !isFreshLogin(context, acting.session)) return 'new-login'
   if (await lacksFactor(context, acting, changesWaysIn ? 'ways-in' : 'other')) return 'second-factor'
   return needsPassword ? 'password' : undefined

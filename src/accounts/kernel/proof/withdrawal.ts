@@ -5,7 +5,7 @@ import { listFactors } from '../store/factors.js'
 import { listDeclaredTables } from '../store/feature-tables.js'
 import { deleteSession, listSessionRows, updateSession } from '../store/sessions.js'
 import type { Db, SessionRow } from '../store/tables.js'
-import { deleteToken, listTokenRows } from '../store/tokens.js'
+import { deleteToken, deleteTokens, listTokenRows } from '../store/tokens.js'
 import { hasFactorOn, listAnswerableMethods } from './factors.js'
 import { isFirstFactor, settlesSecondFactor, UNKNOWN, type Proof, type ShownCredential } from './record.js'
 import { readDeviceProof, readProof, toProofColumns } from './stored.js'
@@ -40,24 +40,41 @@ export async function withdrawCredential (
   isGone: IsGone,
   keptLoginId?: string
 ): Promise<void> {
+  const proven = context.features.flatMap(({ provenTokens = [] }) => provenTokens)
+  let hasEnded = false
   for (const session of await listSessionRows(db, accountId)) {
-    await withdrawFromLogin(context, db, session, isGone, session.id === keptLoginId || keptLoginId === EVERY_LOGIN)
+    const isKept = session.id === keptLoginId || keptLoginId === EVERY_LOGIN
+    if (await withdrawFromLogin(context, db, session, isGone, isKept) === 'ended') hasEnded = true
   }
-  for (const device of await listTokenRows(db, accountId, context.features.flatMap(({ provenTokens = [] }) => provenTokens), 0)) {
+  // An ended login may have asked for a change of address.
+  const asked = context.features.flatMap(({ endsWithLogins = [] }) => endsWithLogins).filter((each) => !proven.includes(each))
+  if (hasEnded) await deleteTokens(db, accountId, asked)
+
+  for (const device of await listTokenRows(db, accountId, proven, 0)) {
     if (readDeviceProof(JSON.parse(device.data!)).some(isGone)) await deleteToken(db, device.hash)
   }
   await withdrawFromKeys(context, db, accountId, isGone)
 }
 
-async function withdrawFromLogin (context: Context, db: Db, session: SessionRow, isGone: IsGone, isKept: boolean): Promise<void> {
+async function withdrawFromLogin (
+  context: Context,
+  db: Db,
+  session: SessionRow,
+  isGone: IsGone,
+  isKept: boolean
+): Promise<'ended' | 'kept'> {
   const proof = readProof(session)
   const gone = proof.filter(isGone)
-  if (gone.length === 0) return
+  if (gone.length === 0) return 'kept'
   const left = without(proof, isGone)
   // It would not have been let in with what is left.
   const fallsShort = gone.some(isFirstFactor) || (!settlesSecondFactor(left) && await hasFactorOn(db, session.account_id))
-  if (fallsShort && !isKept) await deleteSession(db, session)
-  else await updateSession(db, session.id, toProofColumns(context.secondFactors, left))
+  if (fallsShort && !isKept) {
+    await deleteSession(db, session)
+    return 'ended'
+  }
+  await updateSession(db, session.id, toProofColumns(context.secondFactors, left))
+  return 'kept'
 }
 
 // A first factor stays on the record, since later factors must be independent of it.
