@@ -25,6 +25,7 @@ export const ROUTES: RouteTable<BuiltIn> = {
   adminUnlinkIdentity: 'DELETE /admin/accounts/:id/identities/:provider',
   changeEmail: 'POST /change-email',
   changePassword: 'POST /change-password',
+  completeSignUp: 'POST /register/complete',
   confirmEmail: 'POST /register/confirm-email mode',
   confirmEmailChange: 'POST /change-email/confirm',
   deleteAccount: 'POST /delete-account',

@@ -3,7 +3,8 @@ import type { EmailLoginMethods } from './attempts.js'
 import { LONGEST_SECRET } from './tables.js'
 import { LONGEST_CODE_INPUT } from './way-in.js'
 
-type Verification = LoginChoices & { token?: string, attempt?: string, code?: string, deviceToken?: string }
+type Verification = LoginChoices &
+  { token?: string, attempt?: string, code?: string, deviceToken?: string, signUpTicket?: string }
 
 const secret = { type: 'string', maxLength: LONGEST_SECRET }
 
@@ -26,7 +27,13 @@ export const createRoutes = (methods: EmailLoginMethods) => ({
     needs: 'anyone',
     input: {
       type: 'object',
-      properties: { token: secret, attempt: secret, code: { type: 'string', maxLength: LONGEST_CODE_INPUT }, ...routeSchemas.loginChoices },
+      properties: {
+        token: secret,
+        attempt: secret,
+        code: { type: 'string', maxLength: LONGEST_CODE_INPUT },
+        signUpTicket: secret,
+        ...routeSchemas.loginChoices
+      },
       anyOf: [{ required: ['token'] }, { required: ['attempt', 'code'] }]
     },
     replies: routeSchemas.loginReplies,

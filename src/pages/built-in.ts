@@ -9,6 +9,7 @@ import { adminAccountPages } from './admin/account.js'
 import { adminActionPages } from './admin/actions.js'
 import { adminDirectoryPages } from './admin/directory.js'
 import { challengePages } from './entry/challenges.js'
+import { completionPages } from './entry/complete-sign-up.js'
 import { enrolmentPages } from './entry/enrolment.js'
 import { loginPages } from './entry/login.js'
 import { mailedLinkPages } from './entry/mailed-links.js'
@@ -20,6 +21,7 @@ export const BUILT_IN_PAGES = {
   ...challengePages,
   ...enrolmentPages,
   ...signUpPages,
+  ...completionPages,
   ...mailedLinkPages,
   ...overviewPages,
   ...changePages,

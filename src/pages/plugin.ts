@@ -2,6 +2,7 @@ import type { FastifyInstance, FastifyPluginAsync, FastifyRequest, RouteShorthan
 import { kMeetsRules } from '../core/fronts/protect.js'
 import { checkOption } from '../core/options.js'
 import { sharedWithPages } from '../oauth/for-pages.js'
+import { attachToAccounts } from './attach.js'
 import { checkAttributeFields } from './attributes/schema.js'
 import { checkOptions, type AccountPagesOptions } from './options.js'
 import type { Page, Site } from './page.js'
@@ -27,6 +28,7 @@ export const accountPages: FastifyPluginAsync<AccountPagesOptions> = async (fast
   const served = [...site.pages].filter(([name]) => site.isOn(name) && typeof options.pages?.[name] !== 'string')
   for (const [name, page] of served) addPage(fastify, site, handlers, name, page)
   leadHere(site)
+  attachToAccounts(site, options, handlers.isServing)
   fastify.addHook('onReady', async () => {
     for (const [name, page] of served) checkDestinations(fastify, site, options, name, page)
   })

@@ -46,10 +46,11 @@ export interface LongCookie {
 /** Reads what the application keeps about a user. */
 export interface AttributeReader {
   readColumn: (text: string | null) => Attributes
-  /** The column of an account that has only the defaults. */
+  /** The column of an account that signs up with nothing but the defaults. */
   initialColumn: string | null
   /** The column without what the holder of an unconfirmed account wrote. */
   withoutUnproved: (text: string | null) => string | null
+  hasUnproved: (text: string | null) => boolean
   /** The request's body, with a form's fields gathered under `attributes`. */
   readBody: (request: FastifyRequest) => unknown
 }
@@ -72,7 +73,12 @@ export interface LoginPlace {
   replacedIds?: readonly string[] | undefined
 }
 
+/** What someone typed when they registered, as a confirmed account holds it. */
+export type SignUp = Pick<AccountRow, 'password_hash' | 'attributes'>
+
 export interface Provided {
+  /** `undefined` unless the sign-up ticket fits the account. */
+  findSignUp: (db: Db, account: AccountRow, ticket: unknown) => Promise<SignUp | undefined>
   /** Runs in the transaction that opens a login. It may give what to do after that has been committed. */
   beforeLogin: (db: Db, account: AccountRow, opening: LoginPlace) => Promise<(() => void) | undefined>
   /** Throws to keep a user from ending logins other than their present one. */

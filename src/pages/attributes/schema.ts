@@ -57,11 +57,16 @@ export function checkAttributeFields (site: Site): void {
   const { signUpAttributes = [] } = site
   checkOption('signUpAttributes', Array.isArray(signUpAttributes) && signUpAttributes.every((name) => names.includes(name)),
     `a list of attributes that a user can type: ${names.join(', ') || 'there are none'}`)
-  const unaskable = listAttributes(site).find(({ kind, isRequired, schema }) => {
-    return kind === undefined && isRequired && schema.readOnly !== true && schema.default === undefined
-  })
+  const unaskable = findUnaskable(site)
   checkOption('attributes', unaskable === undefined || !site.isOn('signUp'),
     `a schema whose required attributes fit a form, and "${unaskable?.name}" does not. Give it a default, or make it optional`)
+}
+
+/** A required attribute that a user must give, and that no field can hold. */
+export function findUnaskable (site: Site): Attribute | undefined {
+  return listAttributes(site).find(({ kind, isRequired, schema }) => {
+    return kind === undefined && isRequired && schema.readOnly !== true && schema.default === undefined
+  })
 }
 
 function kindOf (schema: Schema): Attribute['kind'] {

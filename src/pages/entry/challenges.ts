@@ -9,7 +9,7 @@ import { timeFromNow } from '../html/time.js'
 import type { Page, Redirect, View } from '../page.js'
 import { codeOf, FormRefused } from '../serving/interruptions.js'
 import { describeError } from '../serving/problems.js'
-import { askedFor, forgetReturnTo, logInBy, urlWithReturnTo } from './return-to.js'
+import { askedFor, findWaitingStep, forgetReturnTo, logInBy, urlWithReturnTo } from './return-to.js'
 
 type PageName = 'secondFactor' | 'stepUp'
 
@@ -24,6 +24,7 @@ const secondFactor: Page = {
     const pending = view.accounts.mfa.pendingChallenge(view.request)
     if (pending === undefined) return startAgain(view, askedFor(view))
     if (pending.enrolmentRequired) return { redirectTo: urlWithReturnTo(view, 'enrol') }
+    if (findWaitingStep(view)) return { redirectTo: urlWithReturnTo(view, 'completeSignUp') }
     const methods = listUsable(view, pending.methods)
     // A code is sent only on request, so a method that needs none comes first.
     const chosen = methods.find((method) => method === view.query.method) ??

@@ -19,8 +19,16 @@ export async function logInBy (view: View, route: string, input: object, returnT
   return afterLoginStep(view, view.login?.id !== earlier, returnTo)
 }
 
+/** The challenge of this browser's login, if that is waiting for attributes. */
+export function findWaitingStep ({ accounts, request }: View): string | undefined {
+  const pending = accounts.mfa.pendingChallenge(request)
+  return pending?.step === 'attributes' ? pending.challenge : undefined
+}
+
 export function afterLoginStep (view: View, isLoggedIn: boolean, returnTo: string | undefined): Redirect {
-  if (!isLoggedIn) return { redirectTo: view.urlOf('secondFactor', { returnTo }) }
+  if (!isLoggedIn) {
+    return { redirectTo: view.urlOf(findWaitingStep(view) ? 'completeSignUp' : 'secondFactor', { returnTo }) }
+  }
   forgetReturnTo(view)
   return { redirectTo: returnTo ?? view.site.afterLogin }
 }

@@ -1,12 +1,15 @@
 // A ticket shows that this browser made a registration, so that confirming it needs no password.
-import type { View } from '../page.js'
+import type { FastifyRequest } from 'fastify'
+import type { Site, View } from '../page.js'
 
 const NAME = 'tickets'
 const MOST_TICKETS = 3
 /** A link that is sent again within this time still finds its ticket. */
 const RESENDING_SECONDS = 7 * 86_400
 
-const listTickets = ({ site, request }: View): string[] => site.keepsakes.read<string[]>(request, NAME, '') ?? []
+export function listTickets ({ site, request }: { site: Site, request: FastifyRequest }): string[] {
+  return site.keepsakes.read<string[]>(request, NAME, '') ?? []
+}
 
 export function keepTicket (view: View, ticket: string | undefined): void {
   const { site, reply } = view

@@ -1,5 +1,6 @@
 // What a POST leaves for the page that follows it: a notice, problems, and what was typed.
 import { deflateRawSync, inflateRawSync } from 'node:zlib'
+import { findLossNotice } from '../entry/dropped-sign-up.js'
 import { ACCOUNT_FIELD } from '../html/parts.js'
 import type { Redirect, Values } from '../page.js'
 import type { PageView } from './view.js'
@@ -42,5 +43,10 @@ export function readFeedback (view: PageView): () => void {
   }
   const draft = take('draft', `${view.login?.account.id} ${pathOf(view.url)}`)
   Object.assign(view, draft && { ...draft, problems: [{ text: view.t('form.not-sent') }] }, take('feedback', pathOf(view.url)))
+  const loss = view.notice === undefined ? findLossNotice(view) : undefined
+  if (loss !== undefined) {
+    view.notice = loss.text
+    taken.push(loss.name)
+  }
   return () => taken.forEach((name) => view.site.keepsakes.clear(view.reply, name))
 }

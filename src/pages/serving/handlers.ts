@@ -17,6 +17,8 @@ import { PageView } from './view.js'
 type Handler = (request: FastifyRequest, reply: FastifyReply) => Promise<unknown>
 
 export interface Handlers {
+  /** Whether the request is for one of these pages. */
+  isServing: (request: FastifyRequest) => boolean
   prepare: Handler
   show: Handler
   submit: Handler
@@ -56,6 +58,7 @@ export function createHandlers (site: Site, send: Send, headers: Record<string, 
   }
 
   return {
+    isServing: (request) => views.has(request),
     async prepare (request, reply) {
       viewOf(request, reply)
       await site.accounts.checkOrigin(request)

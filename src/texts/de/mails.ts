@@ -40,6 +40,13 @@ export const mails: Record<keyof typeof english, string> = {
     'Es wurde nichts geändert.',
   'mail.account-exists.closing': 'Wenn Sie das waren, melden Sie sich an oder setzen Sie Ihr Passwort auf der Anmeldeseite zurück.',
 
+  'mail.sign-up-dropped.subject': 'Ihre Registrierung bei {appName} wurde nicht übernommen',
+  'mail.sign-up-dropped.lead': 'Ihre Adresse ist jetzt bei {appName} bestätigt. Jeder kann sich mit einer Adresse ' +
+    'registrieren, und wir konnten nicht erkennen, ob die Registrierung von Ihnen stammt. Deshalb wurden das ' +
+    'Passwort und alle Angaben daraus entfernt.',
+  'mail.sign-up-dropped.closing': 'Ihre Angaben können Sie in Ihrem Konto erneut machen. Wenn Sie noch kein neues ' +
+    'Passwort gewählt haben und eines möchten, fordern Sie auf der Anmeldeseite einen Link dafür an.',
+
   'mail.change-email.subject': 'Bestätigen Sie Ihre neue Adresse für {appName}',
   'mail.change-email.lead': 'Öffnen Sie diesen Link, um diese Adresse künftig bei {appName} zu verwenden:',
   'mail.change-email.button': 'Neue Adresse bestätigen',

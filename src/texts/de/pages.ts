@@ -79,6 +79,13 @@ export const pages: Record<keyof typeof english, string> = {
   'sign-up.title': 'Konto erstellen',
   'sign-up.button': 'Registrieren',
   'sign-up.log-in': 'Sie haben schon ein Konto? Anmelden',
+  'sign-up.complete.title': 'Konto vervollständigen',
+  'sign-up.complete.lead': 'Bevor es weitergeht, brauchen wir noch einige Angaben.',
+  'sign-up.dropped.password': 'Wir konnten nicht erkennen, ob die Registrierung mit dieser Adresse von Ihnen ' +
+    'stammt. Deshalb wurden das Passwort und alle Angaben daraus nicht übernommen. Ein Passwort können Sie auf ' +
+    'Ihrer Kontoseite oder über „Passwort vergessen?“ festlegen.',
+  'sign-up.dropped.attributes': 'Wir konnten nicht erkennen, ob die Registrierung mit dieser Adresse von Ihnen ' +
+    'stammt. Deshalb wurden die Angaben daraus nicht übernommen.',
   'forgot.title': 'Passwort vergessen?',
   'forgot.lead': 'Wir senden Ihnen einen Link, mit dem Sie ein neues wählen können.',
   'resend.title': 'Bestätigen Sie Ihre Adresse',

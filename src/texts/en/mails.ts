@@ -34,6 +34,12 @@ export const mails = {
   'mail.account-exists.lead': 'Someone asked to use this address at {appName}, where it already has an account. Nothing was changed.',
   'mail.account-exists.closing': 'If it was you, log in, or reset your password from the login page.',
 
+  'mail.sign-up-dropped.subject': 'Your sign-up at {appName} was not kept',
+  'mail.sign-up-dropped.lead': 'Your address is now confirmed at {appName}. Anyone can sign up with an address, and ' +
+    'we could not tell that the sign-up was yours. So the password and any details from it have been removed.',
+  'mail.sign-up-dropped.closing': 'You can give your details again in your account. If you have not chosen a new ' +
+    'password and want one, ask for a password reset on the login page.',
+
   'mail.change-email.subject': 'Confirm your new address for {appName}',
   'mail.change-email.lead': 'Open this link to make this your address at {appName}:',
   'mail.change-email.button': 'Confirm your new address',

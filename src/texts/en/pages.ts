@@ -72,6 +72,12 @@ export const pages = {
   'sign-up.title': 'Create an account',
   'sign-up.button': 'Sign up',
   'sign-up.log-in': 'Have an account? Log in',
+  'sign-up.complete.title': 'Complete your account',
+  'sign-up.complete.lead': 'We need a few details before you continue.',
+  'sign-up.dropped.password': 'We could not tell that the sign-up with this address was yours, so its password and ' +
+    'any details were not kept. You can set a password on your account page, or with "Forgot your password?".',
+  'sign-up.dropped.attributes': 'We could not tell that the sign-up with this address was yours, so its details ' +
+    'were not kept.',
   'forgot.title': 'Forgot your password?',
   'forgot.lead': 'We will send you a link to choose a new one.',
   'resend.title': 'Confirm your address',

@@ -10,6 +10,11 @@ declare module '../../kernel/options.js' {
     attributes?: AttributesSchema
     /** Gives the attributes of an account that a provider's login makes or claims. */
     attributesFromProfile?: (profile: Profile) => Attributes | undefined | Promise<Attributes | undefined>
+    /**
+     * Whether a login through the JSON routes or a strategy waits for required attributes that its sign-up left out.
+     * Default `false`. The ready-made pages ask for them either way.
+     */
+    askForAttributes?: boolean
   }
 }
 
@@ -17,6 +22,7 @@ declare module '../../kernel/settings.js' {
   interface Settings {
     attributes: AttributeRules | undefined
     attributesFromProfile: ((profile: Profile) => unknown) | undefined
+    askForAttributes: boolean
   }
 }
 
@@ -24,6 +30,8 @@ declare module '../../kernel/description.js' {
   interface Description {
     /** A copy of the `attributes` option, if it was given. */
     attributes?: AttributesSchema
+    /** Present if that option is on. */
+    askForAttributes?: true
   }
 }
 
@@ -36,6 +44,8 @@ declare module '../../kernel/activity/events.js' {
 export interface AttributeMethods<Types extends AccountTypes = AccountTypes> {
   /** Changes those that are named, and `null` removes one. */
   setAttributes (login: Login, attributes: Types['ownChanges']): Promise<Types['account']>
+  /** The required attributes that a login with `step: 'attributes'` is waiting for. */
+  listMissingAttributes (input: { challenge: string }): Promise<string[]>
 }
 
 export interface AttributeAdministration<Types extends AccountTypes = AccountTypes> {

@@ -39,7 +39,7 @@ export async function writeAttributes (
   const names = Object.keys(changes)
   if (names.length > 0) await record(db, account.id, 'attributes-changed', source, { names })
 
-  if (!isUnconfirmed(account)) return save(db, account, { values: merge(flatten(stored), changes) })
+  if (!isUnconfirmed(account)) return save(db, account, { values: merge(flatten(stored), changes), due: stored.due })
   if (!writing.isTrusted) return save(db, account, { ...stored, unproved: { ...stored.unproved, ...changes } })
   return save(db, account, vouchFor(stored, changes, input as Attributes))
 }
@@ -51,11 +51,11 @@ export function foreseeAttributes (context: Context, column: string | null, inpu
 }
 
 // An administrator who sends a value that the holder had written vouches for it, so it then outlasts a claim.
-function vouchFor ({ values, unproved = {} }: Stored, changes: Attributes, input: Attributes): Stored {
+function vouchFor ({ values, unproved = {}, due }: Stored, changes: Attributes, input: Attributes): Stored {
   const [vouched, rest] = [true, false].map((isNamed) => {
     return Object.fromEntries(Object.entries(unproved).filter(([name]) => (input[name] !== undefined) === isNamed))
   })
-  return { values: merge(values, { ...vouched, ...changes }), unproved: rest }
+  return { values: merge(values, { ...vouched, ...changes }), unproved: rest, due }
 }
 
 function save (db: Db, account: AccountRow, stored: Stored): Promise<AccountRow> {

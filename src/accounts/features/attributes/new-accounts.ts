@@ -7,6 +7,7 @@ import type { Context } from '../../kernel/context.js'
 import { updateAccount } from '../../kernel/store/accounts.js'
 import type { AccountRow, Db } from '../../kernel/store/tables.js'
 import { checkChanges } from './check.js'
+import { listAskable, type AttributeRules } from './rules.js'
 import { flatten, formatStored, merge, parseStored, replaceUnproved } from './stored.js'
 
 /** Checks a registration's attributes. `undefined` if it has none, and needs none. */
@@ -36,4 +37,9 @@ export async function replaceRegistered (db: Db, account: AccountRow, registered
   if (names.length === 0) return
   await record(db, account.id, 'attributes-changed', source, { names })
   await updateAccount(db, account.id, { attributes })
+}
+
+/** The column of an account that signs up without a form, and so is asked for the required attributes later. */
+export function markMissing (rules: AttributeRules | undefined, text: string | null): string | null {
+  return rules === undefined ? text : formatStored({ ...parseStored(text), due: listAskable(rules) })
 }

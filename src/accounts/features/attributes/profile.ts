@@ -28,7 +28,7 @@ export async function readProfile (context: Context, profile: Profile): Promise<
 export function fillFromProfile (context: Context, text: string | null, offered: Attributes): string | null {
   const rules = context.settings.attributes
   if (rules === undefined) return text
-  const { values } = parseStored(text)
+  const { values, due } = parseStored(text)
   for (const [name, value] of Object.entries(offered)) {
     const isSet = Object.hasOwn(values, name) && !isDeepStrictEqual(values[name], rules.defaults[name])
     if (isSet || value === undefined || value === null) continue
@@ -36,5 +36,5 @@ export function fillFromProfile (context: Context, text: string | null, offered:
     if (findings.length === 0) Object.assign(values, changes)
     else context.warn({ code, attribute: name }, `A value from attributesFromProfile() was left out: ${describeFindings(findings)}.`)
   }
-  return formatStored({ values })
+  return formatStored({ values, due })
 }

@@ -1,6 +1,9 @@
-import { adminRoute, route } from '../../kernel/routes/definition.js'
-import { account, attributeChanges, object } from '../../kernel/routes/schemas.js'
+import { admitAs } from '../../kernel/routes/admit.js'
+import { adminRoute, follows, route } from '../../kernel/routes/definition.js'
+import { account, attributeChanges, challenge, grant, object, token } from '../../kernel/routes/schemas.js'
 import { setAttributesOf, setOwnAttributes } from './change.js'
+import { listAskable } from './rules.js'
+import { checkAttributesStep } from './step.js'
 
 export const attributeRoutes = {
   setAttributes: route({
@@ -12,6 +15,19 @@ export const attributeRoutes = {
     takesAttributes: true,
     replies: { 200: account },
     handle: ({ context, login, input }) => setOwnAttributes(context, login, input.attributes)
+  }),
+  completeSignUp: route({
+    method: 'POST',
+    url: '/register/complete',
+    summary: 'Give the required attributes that a login is waiting for, and finish the login',
+    input: object({ challenge: token, attributes: attributeChanges }),
+    takesAttributes: true,
+    replies: { 200: grant, 202: challenge },
+    isOnByDefault (environment, options) {
+      const { askForAttributes, attributes } = environment.context.settings
+      return askForAttributes || (listAskable(attributes!).length > 0 && follows('setAttributes')(environment, options))
+    },
+    handle: (call) => admitAs(call, 'attributes', () => checkAttributesStep(call.context, call.input, call.request))
   }),
   adminSetAttributes: adminRoute({
     method: 'PUT',

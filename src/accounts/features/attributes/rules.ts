@@ -88,3 +88,8 @@ function readDefault (attribute: Attribute): [string, unknown][] {
   checkOption(`attributes.properties.${attribute.name}.default`, findings.length === 0, `a valid value: ${describeFindings(findings)}`)
   return [[attribute.name, value]]
 }
+
+/** The required attributes that a user can give. */
+export function listAskable ({ declared }: AttributeRules): string[] {
+  return [...declared.values()].filter(({ isRequired, isReadOnly }) => isRequired && !isReadOnly).map(({ name }) => name)
+}

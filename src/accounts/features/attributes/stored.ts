@@ -7,15 +7,19 @@ export interface Stored {
   values: Attributes
   /** What the holder of an unconfirmed account wrote, who may be a stranger. It lies over `values`, and `null` hides one. */
   unproved?: Attributes
+  /** Those that a sign-up left out, or that a claim dropped. A login asks for the required ones among them. */
+  due?: string[] | undefined
 }
 
 export function parseStored (text: string | null): Stored {
   return text === null ? { values: {} } : JSON.parse(text)
 }
 
-export function formatStored ({ values, unproved = {} }: Stored): string | null {
+export function formatStored ({ values, unproved = {}, due = [] }: Stored): string | null {
   const hasUnproved = Object.keys(unproved).length > 0
-  return hasUnproved || Object.keys(values).length > 0 ? JSON.stringify({ values, ...hasUnproved && { unproved } }) : null
+  const stillDue = [...new Set(due)].filter((name) => values[name] === undefined)
+  const rest = { ...hasUnproved && { unproved }, ...stillDue.length > 0 && { due: stillDue } }
+  return Object.keys({ ...values, ...rest }).length > 0 ? JSON.stringify({ values, ...rest }) : null
 }
 
 export function merge (values: Attributes, changes: Attributes = {}): Attributes {
@@ -38,7 +42,8 @@ export function listShown ({ declared }: AttributeRules, stored: Stored): Attrib
 
 /** The column without what the holder of an unconfirmed account wrote, or with another registration's in its place. */
 export function replaceUnproved (text: string | null, unproved: Attributes = {}): string | null {
-  return formatStored({ values: parseStored(text).values, unproved })
+  const { values, unproved: dropped = {}, due = [] } = parseStored(text)
+  return formatStored({ values, unproved, due: [...due, ...Object.keys(dropped)] })
 }
 
 export function hasUnproved (text: string | null): boolean {
@@ -47,5 +52,6 @@ export function hasUnproved (text: string | null): boolean {
 
 /** The column once its holder has turned out to be the owner. */
 export function settle (text: string | null): string | null {
-  return formatStored({ values: flatten(parseStored(text)) })
+  const stored = parseStored(text)
+  return formatStored({ values: flatten(stored), due: stored.due })
 }

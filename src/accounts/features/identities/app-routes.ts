@@ -3,6 +3,7 @@ import type { FastifyInstance } from 'fastify'
 import type { Authenticator } from '../../../core/authenticator.js'
 import type { AppBackend, NativeProvider } from '../../../oauth/backend.js'
 import type { Context } from '../../kernel/context.js'
+import { presentTicket } from '../../kernel/lifecycle/claim.js'
 import { admitAs, chooseMode } from '../../kernel/routes/admit.js'
 import { environmentOf } from '../../kernel/routes/call.js'
 import { route, type Route } from '../../kernel/routes/definition.js'
@@ -17,17 +18,21 @@ const LONGEST_ID_TOKEN = 12_000
 
 // RFC 7636, section 4.1.
 const codeVerifier: Schema<string> = { ...textUpTo(128), pattern: '^[A-Za-z0-9._~-]{43,128}$' }
-const idTokenInput = object({ idToken: textUpTo(LONGEST_ID_TOKEN), nonce: textUpTo(256) }, { ...loginChoices, name: textUpTo(256) })
+const idTokenInput = object(
+  { idToken: textUpTo(LONGEST_ID_TOKEN), nonce: textUpTo(256) },
+  { ...loginChoices, name: textUpTo(256), signUpTicket: token }
+)
 const nonceReply = described('A nonce that works once', object({ nonce: text }))
 
 const exchangeCode = route({
   method: 'POST',
   url: '/exchange-code',
   summary: 'Trade the code that an app was sent back with for tokens',
-  input: object({ code: token, codeVerifier }),
+  input: object({ code: token, codeVerifier }, { signUpTicket: token }),
   replies: { 200: grant, 202: challenge },
   async handle (call) {
     const { context, input } = call
+    presentTicket(call.request, input.signUpTicket)
     const name = await findProviderOfCode(context, input.code) ?? 'exchange-code'
     return admitAs(call, name, (request) => checkAppCode(context, input, request))
   }
@@ -50,6 +55,7 @@ const idTokenRoute = (provider: NativeProvider): Route => route({
   replies: { 200: grant, 202: challenge, 401: errorReplyWithReason },
   async handle (call) {
     chooseMode(call)
+    presentTicket(call.request, call.input.signUpTicket)
     return admitAs(call, provider.name, (request) => checkIdToken(call.context, provider, call.input, request))
   }
 })

@@ -8,14 +8,14 @@ import type { Context } from '../../kernel/context.js'
 import { AccountBlockedError, InvalidCredentialsError, UserIdTakenError } from '../../kernel/errors.js'
 import type { Client } from '../../kernel/inputs/client.js'
 import { assignAddress, findClaimants } from '../../kernel/lifecycle/address.js'
-import { claimAccount, foreseeClaim } from '../../kernel/lifecycle/claim.js'
+import { prepareClaim, type Claim } from '../../kernel/lifecycle/claim.js'
 import { addAccount } from '../../kernel/lifecycle/new-account.js'
 import type { Candidate } from '../../kernel/logins/admission.js'
 import { notify } from '../../kernel/messages/delivery.js'
 import { keepsFactorAfterClaim, mustGiveFactor } from '../../kernel/proof/factors.js'
 import { findAccount, updateAccount } from '../../kernel/store/accounts.js'
 import type { AccountRow, Db } from '../../kernel/store/tables.js'
-import { storeCreated } from '../attributes/new-accounts.js'
+import { markMissing, storeCreated } from '../attributes/new-accounts.js'
 import { fillFromProfile, readProfile } from '../attributes/profile.js'
 import { planSettling } from './imported-address.js'
 import { attachIdentity, kindOf } from './link.js'
@@ -90,7 +90,8 @@ async function planFirstLogin (signIn: SignIn): Promise<Plan> {
   // An address that nobody has verified is not stored, or its claimant could keep it from its owner.
   const fields = isVerified ? { email, email_verified_at: Date.now() } : {}
   const { profile } = identity
-  const attributes = fillFromProfile(context, storeCreated(context, undefined), await readProfile(context, profile))
+  const filled = fillFromProfile(context, storeCreated(context, undefined), await readProfile(context, profile))
+  const attributes = markMissing(context.settings.attributes, filled)
   const created = await addAccount(context, { ...fields, attributes }, { client }, async (db, account) => {
     await attachIdentity(context, db, account, identity, client)
     return account
@@ -113,25 +114,31 @@ async function planLinkByAddress ({ context, identity, client }: SignIn, holder:
   if (linked !== undefined && linked.subject !== subject) throw refused('identity_taken')
 
   const offered = isClaim ? await readProfile(context, identity.profile) : {}
-  const claim = isClaim ? foreseeClaim(context, holder) : undefined
+  const claim = isClaim ? await prepareClaim(context, context.db, holder, { client }) : undefined
   const attributes = claim && fillFromProfile(context, claim.changes.attributes, offered)
+  // Only values that have been taken once, so that a bad one is not warned of again.
+  const taken = context.provided.attributes?.readColumn(attributes ?? null) ?? {}
+  const accepted = Object.fromEntries(Object.entries(taken).filter(([name]) => name in offered))
   let told: AccountRow | undefined
 
-  async function claimWithProfile (db: Db, found: AccountRow): Promise<AccountRow> {
-    await claimAccount(context, db, found)
+  async function claimWithProfile ({ spend }: Claim, db: Db, found: AccountRow): Promise<AccountRow> {
+    const claimed = await spend(db, found)
     await record(db, found.id, 'email-confirmed', { client })
-    return updateAccount(db, found.id, { attributes })
+    return updateAccount(db, found.id, { attributes: fillFromProfile(context, claimed.attributes, accepted) })
   }
   return {
     account: holder,
-    ...claim && { claims: true, changes: { ...claim.changes, attributes } },
+    ...claim && { ...claim, changes: { ...claim.changes, attributes } },
     async spend (db, found) {
       if (found.email !== holder.email) throw refused('email_taken')
-      const account = isUnconfirmed(found) ? await claimWithProfile(db, found) : found
+      const account = claim && isUnconfirmed(found) ? await claimWithProfile(claim, db, found) : found
       if (await attachIdentity(context, db, account, identity, client)) told = account
       return account
     },
-    afterwards: () => told && notify(context, { account: told, kind: 'identity-linked', provider }, client)
+    afterwards () {
+      claim?.afterwards()
+      if (told) notify(context, { account: told, kind: 'identity-linked', provider }, client)
+    }
   }
 }
 

@@ -7,6 +7,7 @@ import type { Grant, Login } from '../../kernel/logins/login.js'
 import type { PasswordChange } from './change.js'
 import type { Credentials } from './login.js'
 import type { PasswordOptions, PasswordSettings } from './options.js'
+import type { PasswordReset } from './reset.js'
 
 declare module '../../kernel/options.js' {
   interface AccountsOptions {
@@ -76,7 +77,7 @@ export interface PasswordMethods<User extends Account = Account> {
   removePassword (login: Login, input?: Proven): Promise<void>
   /** Resolves the same whether or not the address has an account. */
   requestPasswordReset (input: { email: string }, client?: Client): Promise<void>
-  resetPassword (input: { token: string, password: string }, client?: Client): Promise<void>
+  resetPassword (input: PasswordReset, client?: Client): Promise<void>
 }
 
 export interface PasswordAdministration {

@@ -1,11 +1,12 @@
 import { isUnconfirmed } from '../../kernel/account.js'
 import type { Source } from '../../kernel/activity/events.js'
 import { record } from '../../kernel/activity/log.js'
+import type { Loss } from '../../kernel/attached-pages.js'
 import type { Context } from '../../kernel/context.js'
 import { InvalidTokenError } from '../../kernel/errors.js'
 import { describeClient, type Client } from '../../kernel/inputs/client.js'
 import { normalizeEmail } from '../../kernel/inputs/email-address.js'
-import { claimAccount } from '../../kernel/lifecycle/claim.js'
+import { prepareClaim } from '../../kernel/lifecycle/claim.js'
 import { markOccasion } from '../../kernel/lifecycle/occasions.js'
 import { startResponseFloor } from '../../kernel/limits/response-floor.js'
 import { dispatch, notify, withMailLimit } from '../../kernel/messages/delivery.js'
@@ -44,26 +45,43 @@ export async function issueReset ({ settings, provided }: Context, db: Db, accou
   return issueToken(db, { purpose: 'reset-password', account_id: account.id, expires_at: Date.now() + settings.lifetimes.reset * 1000 })
 }
 
+export interface PasswordReset {
+  token: string
+  password: string
+  /** From `register`. If the reset claims an unconfirmed account, that registration's attributes stay. */
+  signUpTicket?: string | undefined
+}
+
 /** It logs nobody in: the new password goes through the gate like any other. */
-export async function resetPassword (
+export async function resetPassword (context: Context, input: PasswordReset, client?: Client): Promise<void> {
+  await carryOutReset(context, input, client)
+}
+
+export async function carryOutReset (
   context: Context,
-  { token, password }: { token: string, password: string },
-  client?: Client
-): Promise<void> {
+  { token, password, signUpTicket }: PasswordReset,
+  client: Client | undefined
+): Promise<{ accountId: string, loss: Loss | undefined }> {
   const hash = await hashForLink(context, 'reset-password', token, password)
-  const notice = hash && await withTokenLocked(context.db, 'reset-password', token, async (db, link, found) => {
+  const done = hash && await withTokenLocked(context.db, 'reset-password', token, async (db, link, found) => {
     await record(db, found.id, 'password-reset', { client })
     await noteUsedLinks(db, [link])
-    if (isUnconfirmed(found)) await claimAccount(context, db, found)
+    const claimant = { client, signUpTicket, setsPassword: true }
+    const claim = isUnconfirmed(found) ? await prepareClaim(context, db, found, claimant) : undefined
+    await claim?.spend(db, found)
     await markOccasion(context, db, 'password-reset', found)
-    return draftPasswordNotice(context, db, await updateAccount(db, found.id, { password_hash: hash }))
+    const changed = await updateAccount(db, found.id, { password_hash: hash })
+    return { claim, notice: await draftPasswordNotice(context, db, changed) }
   })
-  if (!notice) throw await explainDeadReset(context, token)
+  if (!done) throw await explainDeadReset(context, token)
 
+  const { claim, notice } = done
   const { network } = describeClient(client)
+  claim?.afterwards()
   notify(context, notice, client)
   // The password is set, whatever becomes of this.
   await context.limiter.reset('loginPerClientAndAccount', network && `${network} ${notice.account.email}`).catch(() => {})
+  return { accountId: notice.account.id, loss: claim?.findLoss() }
 }
 
 /** `undefined` for a link that is not valid, which costs no hash. A weak password does not use the link up. */

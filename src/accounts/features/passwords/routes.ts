@@ -1,3 +1,4 @@
+import { showLoss } from '../../kernel/attached-pages.js'
 import { WrongPasswordError } from '../../kernel/errors.js'
 import { admit, chooseMode, present } from '../../kernel/routes/admit.js'
 import { adminRoute, follows, route, type Environment } from '../../kernel/routes/definition.js'
@@ -6,7 +7,7 @@ import { setPassword, startPasswordReset } from './administration.js'
 import { changePassword } from './change.js'
 import { proofOfNewPassword, verifyPassword } from './check.js'
 import { removePassword } from './remove.js'
-import { requestPasswordReset, resetPassword } from './reset.js'
+import { carryOutReset, requestPasswordReset } from './reset.js'
 
 export const withPasswords = ({ context }: Environment): boolean => context.provided.usesPasswords
 
@@ -36,10 +37,13 @@ export const passwordRoutes = {
     method: 'POST',
     url: '/reset-password/confirm',
     summary: 'Set a new password, and end every login',
-    input: object({ token, password }),
+    input: object({ token, password }, { signUpTicket: token }),
     replies: { 200: done },
     isOnByDefault: withPasswords,
-    handle: ({ context, input, request }) => resetPassword(context, input, request)
+    async handle ({ context, input, request, reply }) {
+      const { accountId, loss } = await carryOutReset(context, input, request)
+      showLoss(context, reply, accountId, loss)
+    }
   }),
   verifyPassword: route({
     method: 'POST',

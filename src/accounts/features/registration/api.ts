@@ -41,6 +41,7 @@ declare module '../../kernel/messages/message.js' {
   interface MessageKinds {
     'confirm-email': true
     'account-exists': true
+    'sign-up-dropped': true
     'change-email': true
     'email-change-requested': true
     'email-changed': true

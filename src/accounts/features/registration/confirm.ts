@@ -13,7 +13,7 @@ import { foreseeAttributes, writeAttributes } from '../attributes/change.js'
 import { hasUnproved, replaceUnproved, settle } from '../attributes/stored.js'
 import { hashForLink, issueReset } from '../passwords/reset.js'
 import { explainDeadLink } from './dead-links.js'
-import { findTicket } from './tickets.js'
+import { attributesOfTicket, findTicket } from './tickets.js'
 
 export interface Confirmation<Changes = Attributes> {
   token: string
@@ -110,7 +110,7 @@ async function findRegistered (db: Db, account: AccountRow, text: string | undef
   return {
     hasTicket: ticket !== undefined,
     passwordHash: ticket?.passwordHash ?? account.password_hash,
-    attributes: ticket === undefined || ticket.isHolder ? account.attributes : replaceUnproved(account.attributes, ticket.attributes)
+    attributes: ticket === undefined ? account.attributes : attributesOfTicket(account, ticket)
   }
 }
 

@@ -13,6 +13,7 @@ import { deleteUnconfirmed } from './expiry.js'
 import { inspectLink } from './inspect-link.js'
 import { register, resendConfirmation } from './register.js'
 import { registrationRoutes } from './routes.js'
+import { findSignUp } from './tickets.js'
 
 export const registration: Declaration = {
   name: 'registration',
@@ -26,6 +27,7 @@ export const registration: Declaration = {
   messages: {
     'confirm-email': messageWithLink('confirmEmail'),
     'account-exists': plainMessage,
+    'sign-up-dropped': plainMessage,
     'change-email': messageWithLink('confirmEmailChange'),
     'email-change-requested': plainMessage,
     'email-changed': plainMessage
@@ -39,6 +41,7 @@ export const registration: Declaration = {
       confirmEmailAndLogIn: async (input, client) => logInDirectly(context, await checkConfirmation(context, input, client))
     } satisfies RegistrationMethods,
     routes: () => registrationRoutes,
+    provides: { findSignUp },
     waysIn: {
       'confirm-email': fromBody(context, (_context, body, request) => {
         return checkConfirmation(context, (context.provided.attributes?.readBody(request) ?? body) as Confirmation, request)

@@ -2,8 +2,10 @@
 import type { Attributes } from '../../kernel/account.js'
 import type { Context } from '../../kernel/context.js'
 import { DAY } from '../../kernel/option-checks.js'
+import type { SignUp } from '../../kernel/provided.js'
 import { findStoredToken, issueToken } from '../../kernel/secrets/random-tokens.js'
 import type { AccountRow, Db } from '../../kernel/store/tables.js'
+import { replaceUnproved, settle } from '../attributes/stored.js'
 
 /** A ticket outlasts every link that is sent within this time of its registration. */
 const RESENDING_SECONDS = 7 * DAY
@@ -31,4 +33,14 @@ export async function findTicket (db: Db, account: AccountRow, text: unknown): P
   const ticket: Ticket = JSON.parse(row.data!)
   // A ticket must not bring back a password that has been changed since.
   return ticket.isHolder && ticket.passwordHash !== account.password_hash ? undefined : ticket
+}
+
+/** The account's column with the attributes of the ticket's registration. */
+export function attributesOfTicket ({ attributes }: AccountRow, ticket: Ticket): string | null {
+  return ticket.isHolder ? attributes : replaceUnproved(attributes, ticket.attributes)
+}
+
+export async function findSignUp (db: Db, account: AccountRow, text: unknown): Promise<SignUp | undefined> {
+  const ticket = await findTicket(db, account, text)
+  return ticket && { password_hash: ticket.passwordHash, attributes: settle(attributesOfTicket(account, ticket)) }
 }

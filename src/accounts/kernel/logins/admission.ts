@@ -1,4 +1,5 @@
 import type { Account } from '../account.js'
+import type { Loss } from '../attached-pages.js'
 import type { Client } from '../inputs/client.js'
 import { checkChoice, isTicked } from '../inputs/fields.js'
 import type { Proof } from '../proof/record.js'
@@ -51,6 +52,8 @@ export interface Candidate extends PendingLogin {
   changes?: Partial<AccountRow> | undefined
   /** Whether `spend` claims an unconfirmed account, which drops what others have set up. */
   claims?: boolean | undefined
+  /** What that claim has dropped of a sign-up. */
+  findLoss?: (() => Loss | undefined) | undefined
   /** Other accounts that `spend` changes. */
   alsoLocked?: readonly string[] | undefined
   handout?: Handout | undefined

@@ -24,6 +24,8 @@ export interface Entrance {
   opening?: Opening | undefined
   /** Whether a page can show a step. */
   hasPages?: boolean | undefined
+  /** For a caller that cannot be given a feature's step. The step stays due for the next login. */
+  skipsSteps?: boolean | undefined
 }
 
 export type Outcome = { challenge: Challenge } | { admission: Admission, opened?: Opened }
@@ -40,9 +42,9 @@ export async function runPipeline (context: Context, checked: Candidate, entranc
   return commit(context, candidate, { ...entrance, user, factorStep })
 }
 
-/** For a caller without HTTP. */
+/** For a caller without HTTP. Only a second factor holds it, since `mfa.verify()` promises a login. */
 export async function logInDirectly (context: Context, candidate: Candidate): Promise<Grant | Challenge> {
-  const outcome = await runPipeline(context, candidate, { opening: { mode: candidate.mode } })
+  const outcome = await runPipeline(context, candidate, { opening: { mode: candidate.mode }, skipsSteps: true })
   return 'challenge' in outcome ? outcome.challenge : outcome.opened!.grant
 }
 
@@ -69,7 +71,7 @@ async function addTrustedDevice ({ provided }: Context, candidate: Candidate): P
 async function commit (
   context: Context,
   candidate: Candidate,
-  { opening, hasPages = false, user, factorStep }: Entrance & { user: Account, factorStep: Step | undefined }
+  { opening, hasPages = false, skipsSteps, user, factorStep }: Entrance & { user: Account, factorStep: Step | undefined }
 ): Promise<Outcome> {
   const { method, mode, remember, upstream, proof, client } = candidate
   const locked = [...candidate.alsoLocked ?? [], ...listAccountsOf(opening)]
@@ -81,7 +83,7 @@ async function commit (
       throw refuse(candidate)
     }
 
-    const step = factorStep ?? await findFeatureStep(context, db, account, hasPages)
+    const step = factorStep ?? (skipsSteps ? undefined : await findFeatureStep(context, db, account, hasPages))
     if (step !== undefined) {
       const challenge = await holdLogin(context, db, account, candidate, step)
       await noteForRepeat(context, db, opening, candidate, { challenge })

@@ -5,7 +5,7 @@ import type { Context } from '../context.js'
 import { InvalidCredentialsError } from '../errors.js'
 import { describeClient, type Client } from '../inputs/client.js'
 import { isId } from '../inputs/fields.js'
-import { claimAccount, foreseeClaim } from '../lifecycle/claim.js'
+import { prepareClaim } from '../lifecycle/claim.js'
 import { checkGuess } from '../limits/guesses.js'
 import { startResponseFloor } from '../limits/response-floor.js'
 import { readChoices } from '../logins/admission.js'
@@ -41,9 +41,11 @@ export function toCredentialCheck (context: Context, wayIn: OwnWayIn): CheckCred
 
     const { found, account } = verified
     const isClaimed = (row: AccountRow): boolean => found.provesMailbox === true && row.email !== null && isUnconfirmed(row)
+    const claimant = { client, signUpTicket: body.signUpTicket }
+    const claim = isClaimed(account) ? await prepareClaim(context, context.db, account, claimant) : undefined
     return {
       ...choices,
-      ...isClaimed(account) && foreseeClaim(context, account),
+      ...claim,
       account,
       method,
       client,
@@ -52,9 +54,9 @@ export function toCredentialCheck (context: Context, wayIn: OwnWayIn): CheckCred
       async spend (db, current) {
         const isSpent = found.spend === undefined || await found.spend(db, toAccount(context, current)) === true
         if (!isSpent || current.generation !== account.generation) throw new InvalidCredentialsError()
-        if (!isClaimed(current)) return current
+        if (claim === undefined || !isClaimed(current)) return current
         await record(db, current.id, 'email-confirmed', { client })
-        return claimAccount(context, db, current)
+        return claim.spend(db, current)
       }
     }
   })

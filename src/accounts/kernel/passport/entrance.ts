@@ -3,6 +3,7 @@ import { askPoliciesEarly } from '../../../core/engine/apply-policies.js'
 import type { Run } from '../../../core/engine/run.js'
 import { findSession } from '../../../core/sessions/session.js'
 import type { Account } from '../account.js'
+import { listAttachedPages, showLoss } from '../attached-pages.js'
 import type { Challenge } from '../challenges/challenge.js'
 import type { Context } from '../context.js'
 import type { Candidate } from '../logins/admission.js'
@@ -15,7 +16,6 @@ import { AccountSessionManager } from './session-manager.js'
 /** What one of our own routes wants of a way in. It goes among the run's options. */
 export interface RouteWishes {
   chooseMode: (asked: Mode) => Mode
-  hasPages: boolean
   repeatKey?: string | undefined
   /** Gets the candidate, so that the route can send its handout. */
   note: (candidate: Candidate) => void
@@ -28,12 +28,12 @@ export type Entered = { user: Account, info: object | undefined } | { challenge:
 const DECIDED = new Error('The attempt has been decided')
 
 /** `undefined` if the attempt is over, as when a policy has refused. */
-export async function enter (context: Context, run: Run, candidate: Candidate, hasPages = false): Promise<Entered | undefined> {
+export async function enter (context: Context, run: Run, candidate: Candidate): Promise<Entered | undefined> {
   const wishes: RouteWishes | undefined = Reflect.get(run.plan.options, kRouteWishes)
   wishes?.note(candidate)
   const outcome = await runPipeline(context, candidate, {
     opening: await findOpening(run, candidate, wishes),
-    hasPages: wishes?.hasPages ?? hasPages,
+    hasPages: listAttachedPages(context).some((pages) => pages.showsSteps(run.request)),
     async askPolicies (user, awaitsSecondFactor) {
       // They are asked now what they will be asked with the code, so that a refused client spends nothing.
       const question = awaitsSecondFactor
@@ -42,7 +42,9 @@ export async function enter (context: Context, run: Run, candidate: Candidate, h
       if (!await askPoliciesEarly(run, user, question)) throw DECIDED
     }
   }).catch((error) => error === DECIDED ? undefined : Promise.reject(error))
-  if (outcome === undefined || 'challenge' in outcome) return outcome
+  if (outcome === undefined) return undefined
+  showLoss(context, run.reply, candidate.account.id, candidate.findLoss?.())
+  if ('challenge' in outcome) return outcome
 
   const { admission, opened } = outcome
   const tie = opened === undefined ? { context, admission } : { context, grant: opened.grant }

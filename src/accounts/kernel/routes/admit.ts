@@ -36,12 +36,11 @@ export function admitAs (call: Exchange, name: string, check: CheckCredential): 
 }
 
 async function admitBy (call: Exchange, wayIn: WayIn): Promise<WithHandout> {
-  const { passport, manager, keepsChallenge = false, request, reply } = call
+  const { passport, manager, request, reply } = call
   const visit = manager.visitOf(request)
   let handout: Handout | undefined
   const wishes: RouteWishes = {
     chooseMode: (asked) => modeOf(call, asked),
-    hasPages: keepsChallenge,
     repeatKey: visit.repeatKey ?? undefined,
     note: (candidate) => { handout = candidate.handout }
   }

@@ -7,6 +7,7 @@ import { hasReplyBegun } from '../../../core/fastify/reply-state.js'
 import type { Hook } from '../../../core/fronts/hook.js'
 import { lazy } from '../../../core/lazy.js'
 import { validatorOf } from '../../../schemas/index.js'
+import { attachPages, type AttachedPages } from '../attached-pages.js'
 import type { Context } from '../context.js'
 import { InvalidInputError, NotFoundError } from '../errors.js'
 import { createAdminFactorGuard } from '../passport/second-factor-guard.js'
@@ -37,6 +38,8 @@ export interface AccountRoutes<Routes = unknown> {
   /** The hook that this option puts on the routes for administrators. */
   adminFactorGuard?: Hook | undefined
   isOn (name: string): boolean
+  /** @internal */
+  attachPages (pages: AttachedPages): void
   /**
    * For a double click on a form that logs in. `key` must hold a random value that only this form has. If a request
    * with that key has just been given a login or a challenge, this one gets the same, and the route's reply.
@@ -81,6 +84,7 @@ export function offerRoutes (environment: Environment, chosen: ReadonlyMap<strin
     adminSecondFactor,
     adminFactorGuard: createAdminFactorGuard(context, adminSecondFactor),
     isOn: (name) => callable.has(name),
+    attachPages: (pages) => attachPages(context, pages),
     async repeatLogin (key, call) {
       const [request, reply] = [call.request as FastifyRequest, call.reply as FastifyReply]
       return repeatLogin({ ...environment, keepsChallenge: true, request, reply }, key)
