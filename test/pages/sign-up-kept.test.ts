@@ -65,7 +65,7 @@ t.test('so is one that resets, or confirms with another password', async (t) => 
   await signUp(second.browser(), ada, { Name: 'Mallory' })
   const typed = { Password: NEW_PASSWORD }
   const page = await (await second.browser().open(second.lastSent('confirm-email').url)).submit('Confirm and continue', typed)
-  t.equal((await page.submit('Confirm and continue', typed)).path, STEP)
+  t.match(await page.submit('Confirm and continue', typed), { path: STEP, notice: /details were not kept/ })
 })
 
 t.test('without attributes, the notice waits for the next page, and shows once', async (t) => {

@@ -45,7 +45,12 @@ export async function writeAttributes (
 }
 
 /** The column that `writeAttributes` would give a confirmed account. It throws as that does. */
-export function foreseeAttributes (context: Context, column: string | null, input: unknown, writing: Omit<Writing, 'current'>): string | null {
+export function foreseeAttributes (
+  context: Context,
+  column: string | null,
+  input: unknown,
+  writing: Omit<Writing, 'current'>
+): string | null {
   const [rules, stored] = [context.settings.attributes!, parseStored(column)]
   return formatStored({ values: merge(flatten(stored), checkChanges(rules, input, { ...writing, current: listShown(rules, stored) })) })
 }

@@ -2,7 +2,6 @@ import { admitAs } from '../../kernel/routes/admit.js'
 import { adminRoute, follows, route } from '../../kernel/routes/definition.js'
 import { account, attributeChanges, challenge, grant, object, token } from '../../kernel/routes/schemas.js'
 import { setAttributesOf, setOwnAttributes } from './change.js'
-import { listAskable } from './rules.js'
 import { checkAttributesStep } from './step.js'
 
 export const attributeRoutes = {
@@ -24,8 +23,7 @@ export const attributeRoutes = {
     takesAttributes: true,
     replies: { 200: grant, 202: challenge },
     isOnByDefault (environment, options) {
-      const { askForAttributes, attributes } = environment.context.settings
-      return askForAttributes || (listAskable(attributes!).length > 0 && follows('setAttributes')(environment, options))
+      return environment.context.settings.askForAttributes || follows('setAttributes')(environment, options)
     },
     handle: (call) => admitAs(call, 'attributes', () => checkAttributesStep(call.context, call.input, call.request))
   }),

@@ -1,11 +1,13 @@
 import type { Attributes } from '../../kernel/account.js'
 import { record } from '../../kernel/activity/log.js'
+import type { Loss } from '../../kernel/attached-pages.js'
 import type { Context } from '../../kernel/context.js'
 import { InvalidInputError } from '../../kernel/errors.js'
 import type { Client } from '../../kernel/inputs/client.js'
 import { claimAccount, foreseeClaim } from '../../kernel/lifecycle/claim.js'
 import { readChoices, type Candidate, type LoginChoices } from '../../kernel/logins/admission.js'
 import { dispatch } from '../../kernel/messages/delivery.js'
+import type { SignUp } from '../../kernel/provided.js'
 import { findStoredToken } from '../../kernel/secrets/random-tokens.js'
 import { findAccount, updateAccount, withAccountLocked } from '../../kernel/store/accounts.js'
 import type { AccountRow, Db } from '../../kernel/store/tables.js'
@@ -33,10 +35,16 @@ interface Registered {
   attributes: string | null
 }
 
+interface Decision {
+  kept: SignUp
+  losesPassword: boolean
+  dropsAttributes: boolean
+}
+
 const COMPLETING = { isTrusted: false, mustComplete: true }
 
 /** A link that has checked out, and what confirming with it will do. */
-interface Plan extends Required<Pick<Candidate, 'account' | 'changes' | 'afterwards'>> {
+interface Plan extends Required<Pick<Candidate, 'account' | 'changes' | 'findLoss' | 'afterwards'>> {
   spend: (db: Db, account: AccountRow) => Promise<AccountRow>
 }
 
@@ -72,10 +80,15 @@ async function planConfirmation (context: Context, input: Confirmation, client: 
   const matchedHash = chosen === undefined ? null : await findMatchedHash(context, account, ticket, password!)
   const attributes = context.settings.attributes && input.attributes
 
-  async function decide (db: Db, found: AccountRow): Promise<{ kept: Pick<AccountRow, 'password_hash' | 'attributes'>, losesPassword: boolean }> {
+  async function requireLink (db: Db): Promise<void> {
+    if (await findStoredToken(db, 'confirm-email', token) !== undefined) return
+    throw await explainDeadLink({ ...context, db }, 'confirm-email', token)
+  }
+
+  async function decide (db: Db, found: AccountRow): Promise<Decision> {
     const registered = await findRegistered(db, found, ticket)
     if (ticket !== undefined && !registered.hasTicket && chosen === undefined) {
-      if (await findStoredToken(db, 'confirm-email', token) === undefined) throw await explainDeadLink({ ...context, db }, 'confirm-email', token)
+      await requireLink(db)
       throw new InvalidInputError('signUpTicket', 'the one from this address\'s registration. Send a "password" instead')
     }
     const losesPassword = found.contested === 1 && !registered.hasTicket && chosen === undefined
@@ -83,24 +96,28 @@ async function planConfirmation (context: Context, input: Confirmation, client: 
     // Attributes stay only with the password that they were registered with.
     const keepsAttributes = keptHash !== null && keptHash === registered.passwordHash
     const column = keepsAttributes ? settle(registered.attributes) : replaceUnproved(found.attributes)
-    return { kept: { password_hash: chosen ?? keptHash, attributes: column }, losesPassword }
+    const dropsAttributes = !keepsAttributes && hasUnproved(found.attributes)
+    return { kept: { password_hash: chosen ?? keptHash, attributes: column }, losesPassword, dropsAttributes }
   }
 
   const { kept } = await decide(context.db, account)
   const foreseen = attributes === undefined ? kept.attributes : foreseeAttributes(context, kept.attributes, attributes, COMPLETING)
   let resetToken: string | undefined
+  let loss: Loss | undefined
   return {
     account,
     changes: { ...foreseeClaim(context, account).changes, ...kept, attributes: foreseen },
     async spend (db, found) {
-      if (await findStoredToken(db, 'confirm-email', token) === undefined) throw await explainDeadLink({ ...context, db }, 'confirm-email', token)
-      const { kept, losesPassword } = await decide(db, found)
+      await requireLink(db)
+      const { kept, losesPassword, dropsAttributes } = await decide(db, found)
       await claimAccount(context, db, found)
       const confirmed = await updateAccount(db, found.id, kept)
       await record(db, found.id, 'email-confirmed', { client })
+      if (dropsAttributes && attributes === undefined) loss = 'attributes'
       if (losesPassword) resetToken = await issueReset(context, db, confirmed)
       return attributes === undefined ? confirmed : writeAttributes(context, db, confirmed, attributes, COMPLETING, { client })
     },
+    findLoss: () => loss,
     afterwards: () => resetToken && dispatch(context, account.id, { kind: 'reset-password', to: account.email!, token: resetToken, client })
   }
 }
@@ -115,7 +132,12 @@ async function findRegistered (db: Db, account: AccountRow, text: string | undef
 }
 
 /** The registered hash, if the password matches it. It is checked only where attributes depend on it, and outside the lock. */
-async function findMatchedHash (context: Context, account: AccountRow, ticket: string | undefined, password: string): Promise<string | null> {
+async function findMatchedHash (
+  context: Context,
+  account: AccountRow,
+  ticket: string | undefined,
+  password: string
+): Promise<string | null> {
   const { passwordHash, attributes } = await findRegistered(context.db, account, ticket)
   return hasUnproved(attributes) && await context.provided.hasher.verify(passwordHash, password) ? passwordHash : null
 }
