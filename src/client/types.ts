@@ -83,9 +83,12 @@ export interface SocialUrlOptions {
 export interface SocialMethods<Login> {
   /** Where to send the browser, to log in with a provider. */
   socialUrl: (provider: string, options?: SocialUrlOptions) => string
-  exchangeCode: RouteMethod<{ code: string, codeVerifier: string }, Login>
+  exchangeCode: RouteMethod<{ code: string, codeVerifier: string, signUpTicket?: string }, Login>
   socialNonce: RouteMethod<{ provider: string }, { nonce: string }>
-  socialIdToken: RouteMethod<{ provider: string, idToken: string, nonce: string, remember?: boolean, name?: string }, Login>
+  socialIdToken: RouteMethod<
+    { provider: string, idToken: string, nonce: string, remember?: boolean, name?: string, signUpTicket?: string },
+    Login
+  >
   socialLink: RouteMethod<{ provider: string, password?: string, returnTo?: string }, { url: string }>
   socialUnlink: RouteMethod<{ provider: string, password?: string }, { ok: boolean }>
   socialLogout: RouteMethod<{ provider: string }, { url: string | null }>

@@ -10,6 +10,7 @@ import { failureUrl, findLoginRefusal, secondFactorUrl, successUrl, type Redirec
 import { cameSecond } from './flow/prove-callback.js'
 import { kPhase, type OAuthInfo } from './flow/strategy.js'
 import { createUsedCallbacks } from './flow/used-callbacks.js'
+import { sharedWithPages } from './for-pages.js'
 import { prepareToSave } from './tokens/api.js'
 import { asksForPage, queryOf, withParameter } from './urls.js'
 
@@ -36,6 +37,7 @@ export function createCallback (context: Context, name: string, redirects: Redir
 
   /** Gives `undefined` if a request that overlaps this one may be logging the same browser in. */
   async function endLogin (request: FastifyRequest, reply: FastifyReply): Promise<string | undefined> {
+    sharedWithPages(passport).mfaRedirects.set(request, redirects.mfaRedirect)
     const result = await passport.authenticateRequest<unknown>(name, request, reply, { [kPhase]: 'callback' })
     if (result.ok) {
       const info = result.info as OAuthInfo

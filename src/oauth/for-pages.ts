@@ -14,6 +14,8 @@ interface Shared {
   providers: OfferedProvider[]
   /** The pages' own, for any redirect that the options leave out. */
   redirects: Redirects
+  /** By a callback's request, where it would send a login that is held. */
+  mfaRedirects: WeakMap<FastifyRequest, string | undefined>
   /** Where a user who is about to log out must go to end the provider's session too. */
   findLogoutUrl?: (user: unknown) => Promise<string | null>
 }
@@ -21,7 +23,7 @@ interface Shared {
 const byAuthenticator = new WeakMap<object, Shared>()
 
 export function sharedWithPages (passport: object): Shared {
-  if (!byAuthenticator.has(passport)) byAuthenticator.set(passport, { providers: [], redirects: {} })
+  if (!byAuthenticator.has(passport)) byAuthenticator.set(passport, { providers: [], redirects: {}, mfaRedirects: new WeakMap() })
   return byAuthenticator.get(passport)!
 }
 

@@ -1,6 +1,7 @@
 // Gives accounts what only the pages know: a browser's sign-up tickets, and whether a login can be asked for attributes.
 import type { FastifyRequest } from 'fastify'
 import { checkOption } from '../core/options.js'
+import { sharedWithPages } from '../oauth/for-pages.js'
 import { findUnaskable } from './attributes/schema.js'
 import { leaveLoss } from './entry/dropped-sign-up.js'
 import { listTickets } from './entry/tickets.js'
@@ -18,9 +19,14 @@ export function attachToAccounts (
     'the path of your own page, or left on with its route and with required attributes that fit a form, ' +
     'since "askForAttributes" makes logins wait for it')
 
+  // A provider's login gets there by way of the page for second factors, which the application's own would not do.
+  const leadsOn = site.isOn('secondFactor') && typeof pages.secondFactor !== 'string'
+  const endsHere = (request: FastifyRequest): boolean => {
+    return leadsOn && sharedWithPages(site.passport).mfaRedirects.get(request) === site.urlOf('secondFactor')
+  }
   site.routes.attachPages({
     listTickets: (request) => listTickets({ site, request }),
-    showsSteps: (request) => canAsk && isOwn(request),
+    showsSteps: (request) => canAsk && (isOwn(request) || endsHere(request)),
     tellOfLoss: (reply, accountId, loss) => leaveLoss(site, reply, accountId, loss)
   })
 }

@@ -29,8 +29,8 @@ t.test('a link by address keeps what this browser typed, and tells any other', a
   }
 })
 
-t.test('with askForAttributes, a sign-up through a provider is asked for what its profile lacks', async (t) => {
-  const { browser, viaCorp, nameOf } = await setUp(t, {}, { askForAttributes: true })
+t.test('a sign-up through a provider is asked for what its profile lacks', async (t) => {
+  const { browser, viaCorp, nameOf } = await setUp(t)
   const page = await viaCorp(browser())
   t.equal((await page.submit('Continue', { Name: 'Ada' })).url, '/notes?a=1')
   t.equal(await nameOf(), 'Ada')
