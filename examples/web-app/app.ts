@@ -45,7 +45,7 @@ export async function buildApp (baseUrl: string, demo: Demo) {
       passkeys(),
       emailLogin(),
       apiKeys({ scopes: RIGHTS }),
-      organizations({ roles: { admin: RIGHTS, member: RIGHTS, reader: ['notes:read'] } }),
+      organizations({ roles: { admin: RIGHTS, member: RIGHTS, reader: ['notes:read'] }, freshProof: true }),
       notes
     ]
   })

@@ -1,14 +1,16 @@
 // Makes, lists and revokes keys.
 import { randomUUID } from 'node:crypto'
 import { refusals, type Account, type FeatureTools, type Login } from '../accounts/index.js'
-import type { OrganizationMethods } from '../organizations/index.js'
+import { nameTenure } from '../shared/organization-guard.js'
 import { TooManyKeysError } from './errors.js'
 import { hashKey, isKey, makeKey } from './key-format.js'
 import type { ApiKey, ApiKeyMethods, NewApiKey } from './methods.js'
 import type { Settings } from './options.js'
+import { findRefusals, findTenureLister } from './refusals.js'
 import { listLiveRows, type Db, type KeyRow, type Tables } from './tables.js'
 
-type Columns = Pick<KeyRow, 'name' | 'scopes' | 'limit_points' | 'limit_duration' | 'organization_id' | 'expires_at'>
+type Columns =
+  Pick<KeyRow, 'name' | 'scopes' | 'limit_points' | 'limit_duration' | 'organization_id' | 'membership_id' | 'expires_at'>
 
 export const LONGEST_NAME = 100
 const MOST_KEYS = 100
@@ -42,16 +44,15 @@ export function createManagement (tools: FeatureTools<Tables>, settings: Setting
     if (!Array.isArray(scopes) || !scopes.every((scope) => held.includes(scope))) {
       throw refusals.invalidInput('scopes', `a list of scopes that the account has: ${held.join(', ') || 'it has none'}`)
     }
-    if (organizationId !== null) {
-      const organizations = tools.methodsOf<OrganizationMethods>('organizations')
-      if (!await organizations?.findMembership(organizationId, account.id)) throw refusals.notFound('organisation')
-    }
+    const [tenure] = organizationId === null ? [] : await findTenureLister(tools)?.(account.id, organizationId) ?? []
+    if (organizationId !== null && tenure === undefined) throw refusals.notFound('organisation')
     return {
       name: tools.readName('name', name, LONGEST_NAME),
       scopes: held.filter((scope) => scopes.includes(scope)).join(' '),
       limit_points: rateLimit === null ? null : readWhole('rateLimit.points', rateLimit.points, 1e9),
       limit_duration: rateLimit === null ? null : readWhole('rateLimit.duration', rateLimit.duration, 31 * DAY),
       organization_id: organizationId,
+      membership_id: tenure === undefined ? null : nameTenure(tenure),
       expires_at: expiresIn === null ? null : Date.now() + readWhole('expiresIn', expiresIn, 3650 * DAY) * 1000
     }
   }
@@ -82,8 +83,9 @@ export function createManagement (tools: FeatureTools<Tables>, settings: Setting
     async create (login, input) {
       const columns = await readInput(login.account, input)
       const proof = await tools.proveIdentity(login, input, { changesWaysIn: false })
-      await tools.limits.spend('creations', proof.account.id)
-      return tools.changeWaysIn(proof, (db, { id }) => insert(db, id, columns, login))
+      return tools.limits.count([['creations', proof.account.id]], () => {
+        return tools.changeWaysIn(proof, (db, { id }) => insert(db, id, columns, login))
+      })
     },
 
     async createFor (accountId, input) {
@@ -93,7 +95,13 @@ export function createManagement (tools: FeatureTools<Tables>, settings: Setting
       return tools.changeWaysIn({ byApplication: accountId }, (db) => insert(db, accountId, columns, 'application'))
     },
 
-    list: async (accountId) => (await listLiveRows(tools.db, accountId)).map(toApiKey),
+    async list (accountId) {
+      const rows = await listLiveRows(tools.db, accountId)
+      const account = rows.length === 0 ? null : await tools.findAccount({ id: accountId })
+      if (account === null) return []
+      const reasons = await findRefusals(tools, account, rows)
+      return rows.map((row, index) => ({ ...toApiKey(row), ...reasons[index] && { refusal: reasons[index] } }))
+    },
 
     // With no proof, so that nothing stands between an owner and a key that has leaked.
     revoke: (login, id) => tools.changeWaysIn({ provenEarlier: login }, async (db, account) => {

@@ -11,6 +11,14 @@ export interface NewApiKey {
   organizationId?: string | null | undefined
 }
 
+/** With `'some-organizations-need-factor'` the key still works elsewhere. Later releases may add reasons. */
+export type ApiKeyRefusal =
+  | 'account-needs-factor'
+  | 'organization-needs-factor'
+  | 'some-organizations-need-factor'
+  | 'membership-ended'
+  | 'organizations-off'
+
 export interface ApiKey {
   id: string
   name: string
@@ -23,6 +31,8 @@ export interface ApiKey {
   expiresAt: Date | null
   /** It is noted every few minutes. */
   lastUsedAt: Date | null
+  /** Only in a list, and only for a key that is refused. */
+  refusal?: ApiKeyRefusal
 }
 
 /** What `request.authInfo` is for a request that a key has admitted. */

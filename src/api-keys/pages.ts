@@ -1,38 +1,48 @@
 import type { FeatureTools } from '../accounts/index.js'
-import type { OrganizationMethods } from '../organizations/index.js'
 import { definePages, html, ui, type Content, type Page, type PageSet, type Row, type View } from '../pages/index.js'
-import type { ApiKey } from './methods.js'
+import type { ApiKey, ApiKeyRefusal } from './methods.js'
 import type { Settings } from './options.js'
+import { findTenureLister } from './refusals.js'
 import type { Tables } from './tables.js'
 import { texts } from './texts.js'
 
 const DAYS = ['30', '90', '365', '']
+const REFUSAL_TEXTS: Record<ApiKeyRefusal, keyof typeof texts.en> = {
+  'account-needs-factor': 'api-keys.needs-factor',
+  'organization-needs-factor': 'api-keys.strict',
+  'some-organizations-need-factor': 'api-keys.partly-strict',
+  'membership-ended': 'api-keys.orphaned',
+  'organizations-off': 'api-keys.no-organizations'
+}
 
 const list = async (view: View): Promise<ApiKey[]> => (await view.call('apiKeyList')).items
 const scopeName = (view: View, scope: string): string => view.findText(`app.scope.${scope}`) ?? scope
 
 function toRow (view: View, key: ApiKey, organizations: Map<string, string>): Row {
   const { t, language } = view
-  const { id, name, lastUsedAt, expiresAt, organizationId } = key
+  const { id, name, lastUsedAt, expiresAt, organizationId, refusal } = key
   const organization = organizations.get(organizationId ?? '')
   const facts = [
     html`<code>${key.start}…</code>`,
     key.scopes.map((scope) => scopeName(view, scope)).join(', '),
-    organizationId !== null && (organization === undefined ? t('api-keys.orphaned') : t('api-keys.only', { organization })),
+    organization !== undefined && t('api-keys.only', { organization }),
     lastUsedAt === null ? t('api-keys.unused') : [t('api-keys.used'), ' ', ui.pastTime(view, lastUsedAt)],
     expiresAt !== null && t('api-keys.expires', { date: expiresAt.toLocaleDateString(language, { dateStyle: 'medium', timeZone: 'UTC' }) })
   ]
   return {
     label: html`<bdi>${name}</bdi>`,
-    detail: facts.filter(Boolean).map((fact, index) => [index > 0 && ' · ', fact]),
+    detail: [
+      facts.filter(Boolean).map((fact, index) => [index > 0 && ' · ', fact]),
+      refusal !== undefined && html`<br><strong>${t(REFUSAL_TEXTS[refusal])}</strong>`
+    ],
     action: view.login!.impersonatorId === null && ui.pageButton(view, 'apiKeyRevoke', ui.about(t('api-keys.revoke'), name), { id })
   }
 }
 
 export function createPages (tools: FeatureTools<Tables>, settings: Settings): PageSet {
   async function listOrganizations ({ login }: View): Promise<Map<string, string>> {
-    const page = await tools.methodsOf<OrganizationMethods>('organizations')?.list(login!.account.id, { limit: 200 })
-    return new Map(page?.items.map(({ id, name }) => [id, name]))
+    const tenures = await findTenureLister(tools)?.(login!.account.id)
+    return new Map(tenures?.map(({ organizationId, organizationName }) => [organizationId, organizationName]))
   }
 
   const apiKeys: Page = {

@@ -17,6 +17,8 @@ const fields = {
   lastUsedAt: timeOrNull
 }
 
+const listedKey = object({ ...fields, refusal: described('Why the key is refused, if it is', text) })
+
 export const createRoutes = (methods: ApiKeyMethods) => ({
   apiKeyCreate: {
     method: 'POST',
@@ -39,7 +41,7 @@ export const createRoutes = (methods: ApiKeyMethods) => ({
     url: '/api-keys',
     summary: 'List the account\'s API keys',
     needs: 'user',
-    replies: { 200: described('The keys', object({ items: listOf(object(fields)) })) },
+    replies: { 200: described('The keys', object({ items: listOf(listedKey) })) },
     handle: async ({ login }: FeatureCall<{}>) => ({ items: await methods.list(login.account.id) })
   },
   apiKeyRevoke: {

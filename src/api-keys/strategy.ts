@@ -1,6 +1,6 @@
 import type { FastifyRequest } from 'fastify'
 import type { Account, FeatureTools } from '../accounts/index.js'
-import { routeHasHook } from '../core/fastify/fastify-internals.js'
+import { watchForHook } from '../core/fastify/named-hooks.js'
 import { hintOnce } from '../core/mistakes.js'
 import { defineStrategy, type StrategyTools } from '../core/strategies/define-strategy.js'
 import type { Strategy } from '../core/strategies/strategy.js'
@@ -9,14 +9,19 @@ import { ORGANIZATION_GUARD } from '../shared/organization-guard.js'
 import { hashKey, isKey } from './key-format.js'
 import type { ApiKeyInfo } from './methods.js'
 import type { Settings } from './options.js'
-import { isLive, type Tables } from './tables.js'
+import { ACCESS_COLUMNS, isLive, toAccess, type KeyRow, type Tables } from './tables.js'
 
 const HEADER = 'x-api-key'
 const LONGEST_UNNOTED_MS = 5 * 60_000
 
+type Counted = Pick<KeyRow, 'id' | 'limit_points' | 'limit_duration' | 'last_used_at'>
+
 export function createStrategy (tools: FeatureTools<Tables>, settings: Settings): Strategy {
   const find = tools.prepareLookup('api_keys', 'hash',
-    ['id', 'scopes', 'limit_points', 'limit_duration', 'organization_id', 'has_second_factor', 'proof', 'expires_at', 'last_used_at'])
+    ['id', 'scopes', 'limit_points', 'limit_duration', 'expires_at', 'last_used_at', ...ACCESS_COLUMNS])
+  const hasOrganizationGuard = watchForHook(ORGANIZATION_GUARD)
+  /** By request, the key that has been counted, since several guards may each run the strategy. */
+  const counted = new WeakMap<object, { id: string, counting: Promise<void> }>()
 
   // Only this column is written, so a revocation that came meanwhile stays.
   async function noteUse (id: string): Promise<void> {
@@ -25,23 +30,40 @@ export function createStrategy (tools: FeatureTools<Tables>, settings: Settings)
       .where((row) => row.or([row('last_used_at', 'is', null), row('last_used_at', '<', now - LONGEST_UNNOTED_MS)])).execute()
   }
 
+  function countOnce ({ raw }: FastifyRequest, row: Counted): Promise<void> {
+    const { id, limit_points: points, limit_duration: duration, last_used_at: lastUsedAt } = row
+    const earlier = counted.get(raw)
+    if (earlier?.id === id) return earlier.counting
+    const own = points === null ? [] : [['requests', id, { points, duration: duration! }] as const]
+    const counting = tools.limits.count([...own, ['requests', id]], async () => {
+      if (Date.now() - (lastUsedAt ?? 0) > LONGEST_UNNOTED_MS) await noteUse(id)
+    })
+    counted.set(raw, { id, counting })
+    // A connection that lasts may ask again later.
+    counting.catch(() => counted.delete(raw))
+    return counting
+  }
+
   async function admit (key: string, request: FastifyRequest, { accept }: StrategyTools<Account>): Promise<Account | null> {
     const found = await find(hashKey(key))
     if (found === undefined || !isLive(found.row)) return null
     const { account, row } = found
     const { id, organization_id: organizationId } = row
-    if (organizationId !== null && !routeHasHook(request, ORGANIZATION_GUARD)) {
+    if (organizationId !== null && !hasOrganizationGuard(request)) {
       hintOnce(settings, request, 'FPC_WARN_CONFINED_KEY',
         'An API key that is confined to an organisation was refused, since this route has no accounts.organizations.guard() hook.')
       return null
     }
 
-    const access = { organizationId, hasSecondFactor: row.has_second_factor === 1, proof: row.proof }
-    if (await tools.lacksRequiredFactor(account, access)) return null
+    const access = toAccess(row)
+    if (await tools.lacksRequiredFactor(account, access)) {
+      hintOnce(settings, request, 'FPC_WARN_KEY_NEEDS_FACTOR',
+        'An API key was refused, since mfa.required applies to its owner and it was made without a second factor. ' +
+        'Its owner must log in with one, and make a new key.')
+      return null
+    }
 
-    await tools.limits.spend('requests', id)
-    if (row.limit_points !== null) await tools.limits.spend('requests', id, { points: row.limit_points, duration: row.limit_duration! })
-    if (Date.now() - (row.last_used_at ?? 0) > LONGEST_UNNOTED_MS) await noteUse(id)
+    await countOnce(request, row)
     const held = settings.scopesOf(account)
     const info: ApiKeyInfo = { keyId: id, scopes: row.scopes.split(' ').filter((scope) => held.includes(scope)), organizationId }
     return accept(tools.admitByKey(account, access), info)

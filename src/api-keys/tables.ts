@@ -1,5 +1,6 @@
 import type { Kysely } from 'kysely'
 import type { Migration, TableDeclaration } from '../accounts/index.js'
+import { BEFORE_IDS } from '../shared/organization-guard.js'
 
 export interface KeyRow {
   id: string
@@ -12,6 +13,8 @@ export interface KeyRow {
   limit_points: number | null
   limit_duration: number | null
   organization_id: string | null
+  /** The membership of that organisation that it came from. `null` if a node of an earlier release made it. */
+  membership_id: string | null
   /** 1 if its owner gave a second factor to make it. */
   has_second_factor: number
   /** Which credentials it came from. Only the kernel reads this. */
@@ -67,8 +70,24 @@ export const migrations: Migration[] = [
       .addColumn('proof', 'text', (column) => column.notNull().defaultTo(JSON.stringify([unknownFactor, ofApplication])))
       .execute()
     await db.updateTable('api_keys').set({ proof: JSON.stringify([unknownFactor]) }).where('has_second_factor', '=', 1).execute()
+  },
+
+  async ({ db }) => {
+    await db.schema.alterTable('api_keys').addColumn('membership_id', 'text').execute()
+    await db.updateTable('api_keys').set({ membership_id: BEFORE_IDS }).where('organization_id', 'is not', null)
+      .execute()
   }
 ]
+
+export const ACCESS_COLUMNS = ['organization_id', 'membership_id', 'has_second_factor', 'proof', 'created_at'] as const
+
+/** What the kernel and the organisations' guard judge a key by. */
+export const toAccess = (row: Pick<KeyRow, typeof ACCESS_COLUMNS[number]>) => ({
+  organizationId: row.organization_id,
+  origin: { membershipId: row.membership_id, createdAt: row.created_at },
+  hasSecondFactor: row.has_second_factor === 1,
+  proof: row.proof
+})
 
 export const isLive = ({ expires_at: expiresAt }: Pick<KeyRow, 'expires_at'>): boolean => expiresAt === null || expiresAt > Date.now()
 

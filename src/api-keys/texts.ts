@@ -6,7 +6,14 @@ const en = {
   'api-keys.unused': 'Never used',
   'api-keys.expires': 'Expires: {date}',
   'api-keys.only': 'Only in {organization}',
-  'api-keys.orphaned': 'Only in an organisation that you have left',
+  'api-keys.orphaned': 'This key no longer works, since the membership that it was made for has ended.',
+  'api-keys.no-organizations': 'This key does not work, since this site has switched organisations off.',
+  'api-keys.needs-factor': 'This key does not work, since your account needs a second factor. ' +
+    'Log in with one, and make a new key.',
+  'api-keys.strict': 'This key does not work, since its organisation needs a second factor. ' +
+    'Log in with one, and make a new key.',
+  'api-keys.partly-strict': 'This key does not work in your organisations that need a second factor. ' +
+    'For those, log in with one and make a new key.',
   'api-keys.new': 'Make a key',
   'api-keys.make': 'Make the key',
   'api-keys.name': 'Name',
@@ -34,7 +41,14 @@ const de: typeof en = {
   'api-keys.unused': 'Nie verwendet',
   'api-keys.expires': 'Läuft ab: {date}',
   'api-keys.only': 'Nur in {organization}',
-  'api-keys.orphaned': 'Nur in einer Organisation, die Sie verlassen haben',
+  'api-keys.orphaned': 'Dieser Schlüssel gilt nicht mehr, weil die Mitgliedschaft geendet hat, für die er erstellt wurde.',
+  'api-keys.no-organizations': 'Dieser Schlüssel gilt nicht, weil diese Website Organisationen abgeschaltet hat.',
+  'api-keys.needs-factor': 'Dieser Schlüssel gilt nicht, weil Ihr Konto einen zweiten Faktor braucht. ' +
+    'Melden Sie sich damit an, und erstellen Sie einen neuen Schlüssel.',
+  'api-keys.strict': 'Dieser Schlüssel gilt nicht, weil seine Organisation einen zweiten Faktor verlangt. ' +
+    'Melden Sie sich damit an, und erstellen Sie einen neuen Schlüssel.',
+  'api-keys.partly-strict': 'Dieser Schlüssel gilt nicht in Ihren Organisationen, die einen zweiten Faktor verlangen. ' +
+    'Melden Sie sich damit an, und erstellen Sie für diese einen neuen Schlüssel.',
   'api-keys.new': 'Schlüssel erstellen',
   'api-keys.make': 'Schlüssel erstellen',
   'api-keys.name': 'Name',

@@ -1,5 +1,6 @@
 // Who may do what in an organisation. Every change runs under its row's lock, which is always taken after the account's.
 import { refusals, type FeatureTools } from '../accounts/index.js'
+import type { Tenure } from '../shared/organization-guard.js'
 import type { Actor, Membership, Organization } from './methods.js'
 import type { Settings } from './options.js'
 import { OWNER, type OwnPermission } from './roles.js'
@@ -22,10 +23,11 @@ export interface Access extends Settings {
 // An outsider gets the same, and so cannot tell whether it exists.
 export const noOrganization = (): Error => refusals.notFound('organisation')
 
-export async function findStanding (db: Db, id: unknown, accountId: unknown): Promise<Standing | undefined> {
+export async function findStanding (db: Db, id: unknown, accountId: unknown): Promise<(Standing & Tenure) | undefined> {
   if (!isId(id) || !isId(accountId)) return undefined
   return db.selectFrom('memberships').innerJoin('organizations', 'organizations.id', 'memberships.organization_id')
-    .selectAll('organizations').select('role').where('organization_id', '=', id).where('account_id', '=', accountId).executeTakeFirst()
+    .selectAll('organizations').select(['role', 'membership_id as membershipId', 'memberships.created_at as joinedAt'])
+    .where('organization_id', '=', id).where('account_id', '=', accountId).executeTakeFirst()
 }
 
 export async function isInStrictOrganization (db: Db, accountId: string): Promise<boolean> {

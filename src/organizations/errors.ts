@@ -1,7 +1,8 @@
 import { defineRefusal } from '../accounts/index.js'
 
 export const LastOwnerError = defineRefusal('FPC_LAST_OWNER', 409,
-  'This is the only owner of "%s". First make another member an owner, or delete the organisation.')
+  'This is the only owner of "%s", or the only one who can log in. ' +
+  'First make another member an owner, or delete the organisation.')
 export const AlreadyMemberError = defineRefusal('FPC_ALREADY_MEMBER', 409,
   'That person is a member already.')
 export const OrganizationFullError = defineRefusal('FPC_ORGANIZATION_FULL', 409,

@@ -3,10 +3,10 @@ import { refusals } from '../accounts/index.js'
 import { InvalidOptionError, UnauthorizedError } from '../core/errors.js'
 import { redirect, watchReply } from '../core/fastify/reply-state.js'
 import { rememberReturnTo } from '../core/fronts/redirects.js'
-import { noticeMissingCall } from '../core/mistakes.js'
+import { hintOnce, noticeMissingCall } from '../core/mistakes.js'
 import { checkOption, checkOptionalFunction, checkOptionNames } from '../core/options.js'
 import { toLocation } from '../express/location.js'
-import { ORGANIZATION_GUARD } from '../shared/organization-guard.js'
+import { isFromTenure, ORGANIZATION_GUARD } from '../shared/organization-guard.js'
 import { findStanding, noOrganization, toMembership, type Access } from './access.js'
 import type { OrganizationGuardOptions, OrganizationMethods } from './methods.js'
 import { OWNER } from './roles.js'
@@ -14,6 +14,8 @@ import { OWNER } from './roles.js'
 const ADVICE = 'accounts.organizations.guard() got no user of these accounts. ' +
   'Put passport.guard() ahead of it, and leave request.user as it is.'
 const KEY_NEEDS_FACTOR = 'This organisation requires a second factor. Log in with one, and then make a new API key.'
+const KEY_OUTLIVED = 'An API key that is confined to an organisation was refused, since its owner has left and ' +
+  'joined again. Its owner must make a new key.'
 
 function checkOptions ({ roles }: Access, options: OrganizationGuardOptions): void {
   noticeMissingCall('accounts.organizations.guard', options)
@@ -47,6 +49,10 @@ export function createGuard (access: Access, options: OrganizationGuardOptions =
     const id = organization === undefined ? readParam(request) : await organization(request)
     const standing = (key?.organizationId ?? id) === id ? await findStanding(access.tools.db, id, account.id) : undefined
     if (standing === undefined) throw noOrganization()
+    if (key?.origin !== undefined && key.organizationId !== null && !isFromTenure(key.origin, standing)) {
+      hintOnce(access, request, 'FPC_WARN_CONFINED_KEY', KEY_OUTLIVED)
+      throw noOrganization()
+    }
 
     if (standing.requires_second_factor === 1 && !access.tools.hasTwoFactors(admitted)) {
       if (login === undefined) throw Object.assign(refusals.secondFactorRequired(), { message: KEY_NEEDS_FACTOR })

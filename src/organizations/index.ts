@@ -1,13 +1,15 @@
 import { defineFeature, type FeatureTools } from '../accounts/index.js'
+import { kListTenures, type ListTenures } from '../shared/organization-guard.js'
 import { fillIn } from '../shared/texts.js'
 import { mails } from '../texts/en/mails.js'
 import { createAccess, isInStrictOrganization } from './access.js'
 import { createGuard } from './guard.js'
-import { createInvitations } from './invitations.js'
+import { createInvitations, endInvitationsBy, followSender } from './invitations.js'
 import { createManagement } from './manage.js'
-import { createMembers, refuseLastOwnersDeletion } from './members.js'
+import { createMembers, listTenures } from './members.js'
 import type { Membership, OrganizationMethods } from './methods.js'
 import { readOptions, type OrganizationOptions } from './options.js'
+import { refuseLastOwnersDeletion } from './owners.js'
 import { createPages } from './pages/index.js'
 import { createRoutes } from './routes.js'
 import { migrations, tables, type Tables } from './tables.js'
@@ -70,13 +72,15 @@ export function organizations (options: OrganizationOptions = {}) {
         ...createInvitations(access),
         guard: (guardOptions) => createGuard(access, guardOptions)
       }
+      const forKeys: ListTenures = (accountId, id) => listTenures(tools.db, accountId, id)
+      Object.assign(methods, { [kListTenures]: forKeys })
       return {
         methods,
         routes: createRoutes(methods),
-        on: { 'password-reset': (db, { id }) => db.deleteFrom('invitations').where('account_id', '=', id).execute() },
+        on: { 'password-reset': (db, { id }) => endInvitationsBy(db, id), 'logins-ended': followSender },
         requiresSecondFactor: (db, { id }) => isInStrictOrganization(db, id),
-        beforeDeletion: (db, { id }) => refuseLastOwnersDeletion(db, id),
-        pages: createPages(methods, settings.roles)
+        beforeDeletion: (db, { id }) => refuseLastOwnersDeletion(access, db, id),
+        pages: createPages(methods, access)
       }
     }
   })

@@ -1,9 +1,11 @@
 import { hash, randomBytes, randomUUID } from 'node:crypto'
-import { refusals } from '../accounts/index.js'
+import { refusals, type Account } from '../accounts/index.js'
 import { findStanding, lockOrganization, toOrganization, type Access, type Standing } from './access.js'
 import { AlreadyMemberError, InvalidInvitationError, OrganizationFullError, OtherAddressError } from './errors.js'
 import { join, requireRoom } from './members.js'
-import type { Invitation, OrganizationMethods } from './methods.js'
+import type { Actor, Invitation, OrganizationMethods } from './methods.js'
+import { asksProof, prove } from './proof.js'
+import { OWNER } from './roles.js'
 import type { Db, InvitationRow } from './tables.js'
 
 export const LONGEST_TOKEN = 256
@@ -15,9 +17,32 @@ function toInvitation ({ id, email, role, account_id: invitedBy, expires_at: exp
   return { id, email, role, invitedBy, expiresAt: new Date(expiresAt) }
 }
 
+/** Those that have not expired, and whose sender has not been blocked or had a reset since. */
+function selectOpen (db: Db) {
+  return db.selectFrom('invitations').leftJoin('accounts', 'accounts.id', 'invitations.account_id')
+    .selectAll('invitations').where('expires_at', '>', Date.now())
+    .where((row) => row('invitations.account_id', 'is', null).or(row.and([
+      row('status', '=', 'normal'),
+      row('sender_generation', 'is', null).or('sender_generation', '=', row.ref('generation'))
+    ])))
+}
+
 function listPending (db: Db, id: string): Promise<InvitationRow[]> {
-  return db.selectFrom('invitations').selectAll().where('organization_id', '=', id).where('expires_at', '>', Date.now())
-    .orderBy('expires_at').orderBy('id').execute()
+  return selectOpen(db).where('organization_id', '=', id).orderBy('expires_at').orderBy('invitations.id').execute()
+}
+
+export async function endInvitationsBy (db: Db, accountId: string): Promise<void> {
+  await db.deleteFrom('invitations').where('account_id', '=', accountId).execute()
+}
+
+/**
+ * An account's generation rises whenever its logins are ended. Its invitations follow only if that was harmless, so a
+ * ban or a reset ends them even while this feature is switched off.
+ */
+export async function followSender (db: Db, { id, status }: Account): Promise<void> {
+  if (status !== 'normal') return endInvitationsBy(db, id)
+  await db.updateTable('invitations').set((row) => ({ sender_generation: row('sender_generation', '+', 1) }))
+    .where('account_id', '=', id).execute()
 }
 
 type Invitations = Pick<OrganizationMethods, 'invite' | 'listInvitations' | 'withdrawInvitation' | 'inspectInvitation' | 'accept'>
@@ -28,14 +53,11 @@ export function createInvitations (access: Access): Invitations {
   /** An invitation is worth only what its sender could grant now. */
   async function findValid (db: Db, token: unknown): Promise<(InvitationRow & { name: string }) | undefined> {
     if (typeof token !== 'string' || token.length > LONGEST_TOKEN) return undefined
-    const row = await db.selectFrom('invitations').innerJoin('organizations', 'organizations.id', 'invitations.organization_id')
-      .selectAll('invitations').select('name')
-      .where('token_hash', '=', digest(token)).where('expires_at', '>', Date.now()).executeTakeFirst()
+    const row = await selectOpen(db).innerJoin('organizations', 'organizations.id', 'invitations.organization_id')
+      .select('name').where('token_hash', '=', digest(token)).executeTakeFirst()
     if (row === undefined || !roles.names.includes(row.role)) return undefined
     if (row.account_id === null) return row
-    const sender = await db.selectFrom('memberships').innerJoin('accounts', 'accounts.id', 'memberships.account_id').select('role')
-      .where('organization_id', '=', row.organization_id).where('account_id', '=', row.account_id).where('status', '=', 'normal')
-      .executeTakeFirst()
+    const sender = await findStanding(db, row.organization_id, row.account_id)
     return sender && roles.mayInvite(sender.role, row.role) ? row : undefined
   }
 
@@ -50,39 +72,53 @@ export function createInvitations (access: Access): Invitations {
     await requireRoom(access, db, id)
   }
 
-  return {
-    async invite (actor, id, { email: typed, role }) {
-      const seen = await access.read(actor, id, 'members:invite')
-      const email = tools.normalizeEmail(typed)
-      const sender = actor === 'application' ? undefined : actor
-      // Before the limits, so that a refusal uses none up, and again under the lock.
-      await checkInvitable(tools.db, seen, email, role)
-      if (sender !== undefined) {
-        if (sender.account.email !== null && !sender.account.emailVerified) throw refusals.noEmail()
-        await tools.limits.spend('invitations', sender.account.id)
-        // By sender first, so that one stranger cannot keep all invitations from an address.
-        await tools.limits.spend('mailPerAddress', `${sender.account.id} ${email}`)
-        await tools.limits.spend('invitationsPerAddress', email)
-      }
-
-      const token = randomBytes(32).toString('base64url')
+  function store (actor: Actor, id: string, email: string, role: string, token: string): Promise<InvitationRow> {
+    return access.change(actor, id, 'members:invite', async (db, standing) => {
+      await checkInvitable(db, standing, email, role)
+      const sender = actor === 'application'
+        ? undefined
+        : await db.selectFrom('accounts').select(['id', 'generation']).where('id', '=', actor.account.id)
+          .executeTakeFirstOrThrow()
       const row: InvitationRow = {
         id: randomUUID(),
         organization_id: id,
-        account_id: sender?.account.id ?? null,
+        account_id: sender?.id ?? null,
+        sender_generation: sender?.generation ?? null,
         email,
         role,
         token_hash: digest(token),
         expires_at: Date.now() + access.invitationLifetime * 1000
       }
-      await access.change(actor, id, 'members:invite', async (db, standing) => {
-        await checkInvitable(db, standing, email, role)
-        await db.deleteFrom('invitations').where('organization_id', '=', id).where('email', '=', email).execute()
-        await db.insertInto('invitations').values(row).execute()
-        if (sender) await tools.record(db, sender.account.id, 'organization-invited', sender, { organizationId: id, to: email, role })
+      await db.deleteFrom('invitations').where('organization_id', '=', id).where('email', '=', email).execute()
+      await db.insertInto('invitations').values(row).execute()
+      if (actor !== 'application') {
+        await tools.record(db, actor.account.id, 'organization-invited', actor, { organizationId: id, to: email, role })
+      }
+      return row
+    })
+  }
+
+  return {
+    async invite (actor, id, { email: typed, role, password }) {
+      const seen = await access.read(actor, id, 'members:invite')
+      const email = tools.normalizeEmail(typed)
+      const sender = actor === 'application' ? undefined : actor.account
+      // Before the proof and the limits, and again under the lock.
+      await checkInvitable(tools.db, seen, email, role)
+      if (sender !== undefined && sender.email !== null && !sender.emailVerified) throw refusals.noEmail()
+      if (role === OWNER && asksProof(access, actor)) await prove(access, actor, { password })
+
+      // By sender first, so that one stranger cannot keep all invitations from an address.
+      const spendings: [string, string][] = sender === undefined
+        ? []
+        : [['invitations', sender.id], ['mailPerAddress', `${sender.id} ${email}`], ['invitationsPerAddress', email]]
+      return tools.limits.count(spendings, async (refund) => {
+        const token = randomBytes(32).toString('base64url')
+        const row = await store(actor, id, email, role, token)
+        const values = { organization: seen.name, role }
+        await tools.send(row.account_id, { kind: 'invitation', to: email, token, values, isCounted: true, refund })
+        return toInvitation(row)
       })
-      await tools.send(row.account_id, { kind: 'invitation', to: email, token, values: { organization: seen.name, role }, isCounted: true })
-      return toInvitation(row)
     },
 
     async listInvitations (actor, id) {

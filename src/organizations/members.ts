@@ -1,13 +1,14 @@
 // Lists members, changes their roles and removes them, such that an owner always remains.
+import { randomUUID } from 'node:crypto'
 import { refusals, type Login } from '../accounts/index.js'
+import type { NamedTenure } from '../shared/organization-guard.js'
 import { findStanding, lockOrganization, noOrganization, toMembership, type Access } from './access.js'
-import { AlreadyMemberError, LastOwnerError, OrganizationFullError } from './errors.js'
+import { AlreadyMemberError, OrganizationFullError } from './errors.js'
 import type { Actor, Member, OrganizationMethods } from './methods.js'
+import { requireOtherOwner } from './owners.js'
+import { asksProof, prove } from './proof.js'
 import { OWNER } from './roles.js'
 import { CURSOR, isId, type Db } from './tables.js'
-
-/** Longer than an application's `deleteUser` should take. */
-const LEAVING_MS = 60_000
 
 const selectMembers = (db: Db, id: string) => db.selectFrom('memberships').innerJoin('accounts', 'accounts.id', 'memberships.account_id')
   .select(['account_id', 'user_id', 'email', 'role', 'memberships.created_at']).where('organization_id', '=', id)
@@ -20,15 +21,6 @@ async function requireMember (db: Db, id: string, accountId: string): Promise<Me
   const row = isId(accountId) && await selectMembers(db, id).where('account_id', '=', accountId).executeTakeFirst()
   if (!row) throw refusals.notFound('member')
   return toMember(row)
-}
-
-/** An owner who can log in may not leave the organisation to one who cannot. */
-async function requireOtherOwner (db: Db, id: string, accountId: string): Promise<void> {
-  const { status } = await db.selectFrom('accounts').select('status').where('id', '=', accountId).executeTakeFirstOrThrow()
-  const others = selectMembers(db, id).where('role', '=', OWNER)
-    .where('account_id', '<>', accountId).where('leaving_until', '<', Date.now())
-  const other = await (status === 'normal' ? others.where('status', '=', status) : others).limit(1).executeTakeFirst()
-  if (other === undefined) throw new LastOwnerError((await findStanding(db, id, accountId))!.name)
 }
 
 export async function requireRoom ({ maxMembers }: Access, db: Db, id: string): Promise<void> {
@@ -46,20 +38,29 @@ export async function join (
   by: Login | undefined
 ): Promise<void> {
   await requireRoom(access, db, organizationId)
-  await db.insertInto('memberships')
-    .values({ organization_id: organizationId, account_id: accountId, role, leaving_until: 0, created_at: Date.now() }).execute()
+  await db.insertInto('memberships').values({
+    membership_id: randomUUID(),
+    organization_id: organizationId,
+    account_id: accountId,
+    role,
+    leaving_until: 0,
+    created_at: Date.now()
+  }).execute()
   await access.tools.record(db, accountId, 'organization-joined', by, { organizationId, role })
 }
 
-export async function refuseLastOwnersDeletion (db: Db, accountId: string): Promise<void> {
-  // All of them, since it may just be becoming an owner, and in one order on every node.
-  const memberships = await db.selectFrom('memberships').select('organization_id').where('account_id', '=', accountId).execute()
-  for (const id of memberships.map((each) => each.organization_id).sort()) {
-    await lockOrganization(db, id)
-    if ((await findStanding(db, id, accountId))?.role === OWNER) await requireOtherOwner(db, id, accountId)
-  }
-  // With `deleteUser`, the locks are let go before the account goes. Another owner must not leave meanwhile.
-  await db.updateTable('memberships').set({ leaving_until: Date.now() + LEAVING_MS }).where('account_id', '=', accountId).execute()
+export async function listTenures (db: Db, accountId: string, id?: string): Promise<NamedTenure[]> {
+  if (id !== undefined && !isId(id)) return []
+  const all = db.selectFrom('memberships').innerJoin('organizations', 'organizations.id', 'memberships.organization_id')
+    .select(['id', 'name', 'requires_second_factor', 'membership_id', 'memberships.created_at'])
+    .where('account_id', '=', accountId).orderBy('memberships.created_at').orderBy('organization_id')
+  return (await (id === undefined ? all : all.where('organization_id', '=', id)).execute()).map((row) => ({
+    organizationId: row.id,
+    organizationName: row.name,
+    requiresSecondFactor: row.requires_second_factor === 1,
+    membershipId: row.membership_id,
+    joinedAt: row.created_at
+  }))
 }
 
 type Members = Pick<OrganizationMethods, 'findMembership' | 'listMembers' | 'getMember' | 'addMember' | 'setRole' | 'removeMember'>
@@ -71,6 +72,21 @@ export function createMembers (access: Access): Members {
   function record (db: Db, actor: Actor, accountId: string, type: 'organization-left' | 'organization-role-changed', details: object) {
     const by = actor === 'application' ? null : actor.account.id
     return tools.record(db, accountId, type, by === accountId ? actor as Login : undefined, { ...details, by })
+  }
+
+  function changeRole (actor: Actor, id: string, accountId: string, role: string): Promise<Member> {
+    return access.change(actor, id, 'members:manage', async (db, standing) => {
+      const member = await requireMember(db, id, accountId)
+      roles.requireCovering(standing.role, roles.check(role), member.role)
+      if (member.role === role) return member
+      if (member.role === OWNER) await requireOtherOwner(access, db, accountId, id)
+      await db.updateTable('memberships').set({ role }).where('organization_id', '=', id).where('account_id', '=', accountId).execute()
+      const grantable = roles.names.filter((each) => roles.mayInvite(role, each))
+      await db.deleteFrom('invitations').where('organization_id', '=', id).where('account_id', '=', accountId)
+        .where('role', 'not in', ['', ...grantable]).execute()
+      await record(db, actor, accountId, 'organization-role-changed', { organizationId: id, from: member.role, to: role })
+      return { ...member, role }
+    })
   }
 
   return {
@@ -99,25 +115,23 @@ export function createMembers (access: Access): Members {
       return requireMember(db, id, accountId)
     }),
 
-    setRole: (actor, id, accountId, role) => access.change(actor, id, 'members:manage', async (db, standing) => {
-      const member = await requireMember(db, id, accountId)
-      roles.requireCovering(standing.role, roles.check(role), member.role)
-      if (member.role === role) return member
-      if (member.role === OWNER) await requireOtherOwner(db, id, accountId)
-      await db.updateTable('memberships').set({ role }).where('organization_id', '=', id).where('account_id', '=', accountId).execute()
-      const grantable = roles.names.filter((each) => roles.mayInvite(role, each))
-      await db.deleteFrom('invitations').where('organization_id', '=', id).where('account_id', '=', accountId)
-        .where('role', 'not in', ['', ...grantable]).execute()
-      await record(db, actor, accountId, 'organization-role-changed', { organizationId: id, from: member.role, to: role })
-      return { ...member, role }
-    }),
+    async setRole (actor, id, accountId, role, proof) {
+      if (role === OWNER && asksProof(access, actor)) {
+        const { role: held } = await access.read(actor, id, 'members:manage')
+        const member = await requireMember(tools.db, id, accountId)
+        roles.requireCovering(held, OWNER)
+        if (member.role === OWNER) return member
+        await prove(access, actor, proof)
+      }
+      return changeRole(actor, id, accountId, role)
+    },
 
     removeMember (actor, id, accountId) {
       const isLeaving = actor !== 'application' && actor?.account?.id === accountId
       return access.change(actor, id, isLeaving ? 'nothing' : 'members:manage', async (db, standing) => {
         const member = await requireMember(db, id, accountId)
         roles.requireCovering(standing.role, member.role)
-        if (member.role === OWNER) await requireOtherOwner(db, id, accountId)
+        if (member.role === OWNER) await requireOtherOwner(access, db, accountId, id)
         await db.deleteFrom('memberships').where('organization_id', '=', id).where('account_id', '=', accountId).execute()
         // Neither an invitation that they sent nor one that they were sent may outlast this.
         await db.deleteFrom('invitations').where('organization_id', '=', id)

@@ -1,5 +1,5 @@
 import type { FastifyReply, FastifyRequest } from 'fastify'
-import type { Login, Page, PageRequest } from '../accounts/index.js'
+import type { Login, Page, PageRequest, Proven } from '../accounts/index.js'
 
 /** A login is held to its rights in the organisation. The application has all of them. */
 export type Actor = Login | 'application'
@@ -60,8 +60,14 @@ export interface OrganizationMethods {
   /** Those that the account is a member of. */
   list (accountId: string, page?: PageRequest): Promise<Page<Organization>>
   get (actor: Actor, id: string): Promise<Organization>
-  update (actor: Actor, id: string, changes: Partial<Pick<Organization, 'name' | 'requireSecondFactor'>>): Promise<Organization>
-  delete (actor: Actor, id: string): Promise<void>
+  /** With the option `freshProof`, a login needs it to stop requiring a second factor. */
+  update (
+    actor: Actor,
+    id: string,
+    changes: Partial<Pick<Organization, 'name' | 'requireSecondFactor'>> & Proven
+  ): Promise<Organization>
+  /** With the option `freshProof`, a login needs it. */
+  delete (actor: Actor, id: string, proof?: Proven): Promise<void>
 
   /** It does not check for a second factor. */
   findMembership (id: string, accountId: string): Promise<Membership | null>
@@ -69,12 +75,13 @@ export interface OrganizationMethods {
   getMember (actor: Actor, id: string, accountId: string): Promise<Member>
   /** For the application: adds a member with no invitation. */
   addMember (id: string, accountId: string, role: string): Promise<Member>
-  setRole (actor: Actor, id: string, accountId: string, role: string): Promise<Member>
+  /** With the option `freshProof`, a login needs it to make an owner. */
+  setRole (actor: Actor, id: string, accountId: string, role: string, proof?: Proven): Promise<Member>
   /** Removing oneself is leaving, which takes no permission. */
   removeMember (actor: Actor, id: string, accountId: string): Promise<void>
 
-  /** It takes the place of any earlier invitation to that address. */
-  invite (actor: Actor, id: string, input: { email: string, role: string }): Promise<Invitation>
+  /** It takes the place of any earlier invitation to that address. Inviting an owner takes proof as `setRole` does. */
+  invite (actor: Actor, id: string, input: { email: string, role: string } & Proven): Promise<Invitation>
   listInvitations (actor: Actor, id: string): Promise<Invitation[]>
   withdrawInvitation (actor: Actor, id: string, invitationId: string): Promise<void>
   /** What a link invites to, or `null` if it no longer works. It changes nothing. */

@@ -1,10 +1,10 @@
-import { routeSchemas, type FeatureCall, type PageRequest } from '../accounts/index.js'
+import { routeSchemas, type FeatureCall, type PageRequest, type Proven } from '../accounts/index.js'
 import { described, flag, listOf, object, text, textOrNull, textUpTo, time } from '../shared/json-schemas.js'
 import { LONGEST_TOKEN } from './invitations.js'
 import { LONGEST_NAME } from './manage.js'
 import type { OrganizationMethods } from './methods.js'
 
-const { email, paging, done } = routeSchemas
+const { email, password, paging, done } = routeSchemas
 const name = textUpTo(LONGEST_NAME)
 const role = textUpTo(64)
 // Or Fastify would turn a null into false.
@@ -48,9 +48,9 @@ export const createRoutes = (methods: OrganizationMethods) => ({
     url: '/organizations/:id',
     summary: 'Rename an organisation, or let it require a second factor',
     needs: 'user',
-    input: object({ name, requireSecondFactor: flagOrNull }),
+    input: object({ name, requireSecondFactor: flagOrNull, password }),
     replies: { 200: organization },
-    handle: ({ login, params, input }: FeatureCall<{ name?: string, requireSecondFactor?: boolean }>) =>
+    handle: ({ login, params, input }: FeatureCall<{ name?: string, requireSecondFactor?: boolean } & Proven>) =>
       methods.update(login, params.id!, input)
   },
   organizationDelete: {
@@ -58,8 +58,9 @@ export const createRoutes = (methods: OrganizationMethods) => ({
     url: '/organizations/:id',
     summary: 'Delete an organisation',
     needs: 'user',
+    input: object({ password }),
     replies: { 200: done },
-    handle: ({ login, params }: FeatureCall<{}>) => methods.delete(login, params.id!)
+    handle: ({ login, params, input }: FeatureCall<Proven>) => methods.delete(login, params.id!, input)
   },
   memberList: {
     method: 'GET',
@@ -83,10 +84,10 @@ export const createRoutes = (methods: OrganizationMethods) => ({
     url: '/organizations/:id/members/:accountId',
     summary: 'Change a member\'s role',
     needs: 'user',
-    input: object({ role }, ['role']),
+    input: object({ role, password }, ['role']),
     replies: { 200: member },
-    handle: ({ login, params, input }: FeatureCall<{ role: string }>) =>
-      methods.setRole(login, params.id!, params.accountId!, input.role)
+    handle: ({ login, params, input }: FeatureCall<{ role: string } & Proven>) =>
+      methods.setRole(login, params.id!, params.accountId!, input.role, input)
   },
   memberRemove: {
     method: 'DELETE',
@@ -101,9 +102,10 @@ export const createRoutes = (methods: OrganizationMethods) => ({
     url: '/organizations/:id/invitations',
     summary: 'Mail an invitation',
     needs: 'user',
-    input: object({ email, role }, ['email', 'role']),
+    input: object({ email, role, password }, ['email', 'role']),
     replies: { 201: invitation },
-    handle: ({ login, params, input }: FeatureCall<{ email: string, role: string }>) => methods.invite(login, params.id!, input)
+    handle: ({ login, params, input }: FeatureCall<{ email: string, role: string } & Proven>) =>
+      methods.invite(login, params.id!, input)
   },
   invitationList: {
     method: 'GET',

@@ -12,7 +12,9 @@ export interface MembershipRow {
   organization_id: string
   account_id: string
   role: string
-  /** Until then the account is being deleted, and does not count as an owner. */
+  /** Random, so that a key can tell this membership from a later one. `null` if an earlier release made it. */
+  membership_id: string | null
+  /** Until then a node of an earlier release is deleting the account, which does not count as an owner. */
   leaving_until: number
   created_at: number
 }
@@ -22,6 +24,8 @@ export interface InvitationRow {
   organization_id: string
   /** Who sent it. */
   account_id: string | null
+  /** The `generation` that its sender's account must have. `null` if a node of an earlier release sent it. */
+  sender_generation: number | null
   email: string
   role: string
   token_hash: string
@@ -33,7 +37,7 @@ export interface Tables {
   memberships: MembershipRow
   invitations: InvitationRow
   /** The kernel's, which is only read. */
-  accounts: { id: string, user_id: string, email: string | null, email_verified_at: number | null, status: string }
+  accounts: { id: string, user_id: string, email: string | null, status: string, generation: number }
 }
 
 export type Db = Kysely<Tables>
@@ -81,6 +85,15 @@ export const migrations: Migration[] = [
     for (const column of ['account_id', 'expires_at']) {
       await schema.createIndex(`${prefix}invitations_${column}`).on('invitations').column(column).execute()
     }
+  },
+
+  async ({ db }) => {
+    await db.schema.alterTable('memberships').addColumn('membership_id', 'text').execute()
+    await db.schema.alterTable('invitations').addColumn('sender_generation', 'integer').execute()
+    const sender = db.selectFrom('accounts').whereRef('accounts.id', '=', 'invitations.account_id')
+    await db.deleteFrom('invitations')
+      .where((row) => row.exists(sender.select('accounts.id').where('status', '<>', 'normal'))).execute()
+    await db.updateTable('invitations').set({ sender_generation: sender.select('generation') }).execute()
   }
 ]
 

@@ -1,7 +1,8 @@
 // Inviting, changing and removing members, and leaving.
 import { html, ui, type Page } from '../../pages/index.js'
 import type { Member, Organization } from '../methods.js'
-import type { Roles } from '../roles.js'
+import { OWNER, type Roles } from '../roles.js'
+import { toOwnerInvitation } from './grave-changes.js'
 import { ignoreNotFound, load, roleField, toList, toOrganization } from './parts.js'
 
 const organizationLeave: Page = {
@@ -34,6 +35,7 @@ export function createMemberPages (roles: Roles): Record<string, Page> {
     needs: 'user',
     parent: 'organization',
     routes: ['invitationCreate', 'invitationList', 'invitationWithdraw'],
+    leadsTo: ['organizationInviteOwner'],
     async show (view) {
       const { t } = view
       const organization = await load(view)
@@ -49,6 +51,7 @@ export function createMemberPages (roles: Roles): Record<string, Page> {
     },
     async submit (view) {
       const { email = '', role = '' } = view.values
+      if (role === OWNER) return toOwnerInvitation(view, email)
       await view.call('invitationCreate', { email, role }, view.params)
       return toOrganization(view, 'organizations.sent')
     }
@@ -59,6 +62,7 @@ export function createMemberPages (roles: Roles): Record<string, Page> {
     needs: 'user',
     parent: 'organization',
     routes: ['memberGet', 'memberSetRole', 'memberRemove'],
+    leadsTo: ['organizationMakeOwner'],
     async show (view) {
       const { t } = view
       const organization = await load(view)
@@ -75,6 +79,11 @@ export function createMemberPages (roles: Roles): Record<string, Page> {
     },
     async submit (view) {
       const { role = '', remove } = view.values
+      if (remove === undefined && role === OWNER) {
+        const member: Member = await view.call('memberGet', {}, view.params)
+        if (member.role === OWNER) return toOrganization(view, 'admin.saved')
+        return { redirectTo: view.urlOf('organizationMakeOwner', view.params) }
+      }
       if (remove === undefined) await view.call('memberSetRole', { role }, view.params)
       else await view.call('memberRemove', {}, view.params).catch(ignoreNotFound)
       return toOrganization(view, remove === undefined ? 'admin.saved' : 'organizations.removed')

@@ -3,7 +3,7 @@ import type { Page as PageOf } from '../../accounts/index.js'
 import { html, ui, type Content, type Page, type View } from '../../pages/index.js'
 import type { Invitation, Member, Organization } from '../methods.js'
 import { OWNER, type Roles } from '../roles.js'
-import { can, ignoreNotFound, load, nameField, roleName, toList, toOrganization } from './parts.js'
+import { can, ignoreNotFound, load, nameField, roleName, toOrganization } from './parts.js'
 
 const organizations: Page = {
   path: '/account/organizations',
@@ -75,6 +75,7 @@ const organizationSettings: Page = {
   needs: 'user',
   parent: 'organization',
   routes: ['organizationUpdate'],
+  leadsTo: ['organizationDropFactor'],
   async show (view) {
     const { t } = view
     const { name, role, requireSecondFactor } = await load(view)
@@ -89,24 +90,11 @@ const organizationSettings: Page = {
   async submit (view) {
     const { name = '', shown, factor = shown } = view.values
     // Only if it was changed here, since another tab may have turned it on meanwhile.
-    await view.call('organizationUpdate', { name, ...factor !== shown && { requireSecondFactor: factor === 'on' } }, view.params)
+    const isChanged = factor !== shown
+    const changes = { name, ...isChanged && factor === 'on' && { requireSecondFactor: true } }
+    await view.call('organizationUpdate', changes, view.params)
+    if (isChanged && factor !== 'on') return { redirectTo: view.urlOf('organizationDropFactor', view.params) }
     return toOrganization(view, 'admin.saved')
-  }
-}
-
-const organizationDelete: Page = {
-  path: '/account/organizations/:id/delete',
-  needs: 'user',
-  parent: 'organization',
-  routes: ['organizationDelete'],
-  show: async (view) => ({
-    title: view.t('organizations.delete'),
-    content: html`<p><strong>${(await load(view)).name}</strong></p><p>${view.t('organizations.delete.lead')}</p>
-      ${ui.form(view, { button: view.t('organizations.delete'), tone: 'danger', cancel: toOrganization(view).redirectTo })}`
-  }),
-  async submit (view) {
-    await view.call('organizationDelete', {}, view.params).catch(ignoreNotFound)
-    return toList(view, 'organizations.deleted')
   }
 }
 
@@ -137,5 +125,5 @@ export function createOrganizationPages (roles: Roles): Record<string, Page> {
       return toOrganization(view, 'organizations.withdrawn')
     }
   }
-  return { organizations, organizationNew, organization, organizationSettings, organizationDelete }
+  return { organizations, organizationNew, organization, organizationSettings }
 }

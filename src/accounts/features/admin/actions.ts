@@ -19,10 +19,10 @@ export async function setStatus (context: Context, id: string, status: AccountSt
   refuseOwnAccount(id, by)
   return administer(context, id, by, async (db, account, source) => {
     await record(db, id, 'status-changed', source, { from: account.status, to: status })
-    // Ended, and not merely refused, so that lifting a ban brings no old session back.
+    // Ended, and not merely refused, so that lifting a ban brings no old session back. Features see the new status.
     const changed = status === 'normal'
       ? await updateAccount(db, id, { status })
-      : await endLogins(context, db, account, undefined, { status })
+      : await endLogins(context, db, { ...account, status }, undefined, { status })
     return toAccount(context, changed)
   })
 }

@@ -1,11 +1,12 @@
 // Keeps the last administrator from deleting their own account.
-import { ADMIN_ROLE, isAdmin, rolesOf } from '../account.js'
+import { ADMIN_ROLE, isAdmin } from '../account.js'
 import type { Context } from '../context.js'
 import { LastAdminError } from '../errors.js'
 import { findReasonToBar } from '../logins/standing.js'
 import { listAccountRows } from '../store/account-lists.js'
-import { findAccount, updateAccount, withAccountLocked } from '../store/accounts.js'
-import type { AccountRow, Db } from '../store/tables.js'
+import { findAccount } from '../store/accounts.js'
+import type { Db } from '../store/tables.js'
+import { readProspects } from './heirs.js'
 
 const MOST_CANDIDATES = 20
 
@@ -16,23 +17,8 @@ export async function findOtherAdmins (context: Context, leavingId: string): Pro
 }
 
 export async function requireStandingAdmin (context: Context, db: Db, lockedIds: readonly string[]): Promise<void> {
-  for (const id of lockedIds) {
-    const other = await findAccount(db, 'id', id)
-    if (other !== undefined && isAdmin(other) && findReasonToBar(context, other) === undefined) return
+  for (const [id, { canLogIn, isBeingDeleted }] of await readProspects(context, db, lockedIds)) {
+    if (canLogIn && !isBeingDeleted && isAdmin((await findAccount(db, 'id', id))!)) return
   }
   throw new LastAdminError()
-}
-
-export async function withdrawAdminRole (db: Db, account: AccountRow): Promise<void> {
-  if (!isAdmin(account)) return
-  const roles = rolesOf(account).filter((role) => role !== ADMIN_ROLE)
-  await updateAccount(db, account.id, { roles: JSON.stringify(roles) })
-}
-
-export function restoreAdminRole ({ db }: Context, id: string): Promise<void> {
-  return withAccountLocked(db, id, async (locked, account) => {
-    if (account !== undefined && !isAdmin(account)) {
-      await updateAccount(locked, id, { roles: JSON.stringify([...rolesOf(account), ADMIN_ROLE]) })
-    }
-  })
 }

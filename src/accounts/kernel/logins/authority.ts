@@ -6,6 +6,7 @@ import type { Context } from '../context.js'
 import { NotFoundError, OwnAccountError } from '../errors.js'
 import { isId } from '../inputs/fields.js'
 import { findAccount, withAccountsLocked } from '../store/accounts.js'
+import { refuseBeingDeleted } from '../store/deletion-marks.js'
 import type { AccountRow, Db } from '../store/tables.js'
 import { readActing, refuseImpersonator, type Acting } from './acting.js'
 import type { Login } from './login.js'
@@ -44,7 +45,10 @@ export async function administer<Result> (
   if (!isId(id)) throw new NotFoundError('account')
   return withAccountsLocked(context.db, id, [by?.account.id ?? id, ...alsoLocked], async (db, account) => {
     // Again under the administrator's own lock: of two who ban or demote each other at once, one must remain.
-    if (by !== undefined) checkAdmin(await readActing(context, by, db))
+    if (by !== undefined) {
+      checkAdmin(await readActing(context, by, db))
+      await refuseBeingDeleted(db, by.account.id)
+    }
     if (account === undefined) throw new NotFoundError('account')
     return work(db, account, source)
   })

@@ -7,6 +7,7 @@ import { describeClient, type Client } from '../inputs/client.js'
 import { normalizeEmail } from '../inputs/email-address.js'
 import { isId, readName, readPage } from '../inputs/fields.js'
 import { subtractWaysIn } from '../lifecycle/change-ways-in.js'
+import { readProspects } from '../lifecycle/heirs.js'
 import { addAccount } from '../lifecycle/new-account.js'
 import { checkGuess } from '../limits/guesses.js'
 import { joinRefunds, refundingFailure, spendAll } from '../limits/refunds.js'
@@ -16,6 +17,7 @@ import { administer } from '../logins/authority.js'
 import { sourceOf } from '../logins/visit.js'
 import { dispatch, withMailLimit } from '../messages/delivery.js'
 import { findAccount } from '../store/accounts.js'
+import { refuseBeingDeleted } from '../store/deletion-marks.js'
 import type { AccountRow, Db, Tables } from '../store/tables.js'
 import { createChangeTools } from './change-tools.js'
 import { createFactorTools } from './factor-tools.js'
@@ -74,11 +76,16 @@ export function createTools (context: Context, owner: Owner): FeatureTools<Table
     readPage,
     startResponseFloor: () => startResponseFloor(context),
     withAccount: (accountId, work) => administer(context, accountId, undefined, (locked, account) => keepingWaysIn(locked, account, work)),
-    withLogin: (login, work) => withActing(context, login, (locked, { account }) => keepingWaysIn(locked, account, work)),
-    withOwner: (login, work) => withActing(context, login, (locked, acting) => {
+    withLogin: (login, work) => withActing(context, login, async (locked, { account }) => {
+      await refuseBeingDeleted(locked, account.id)
+      return keepingWaysIn(locked, account, work)
+    }),
+    withOwner: (login, work) => withActing(context, login, async (locked, acting) => {
       refuseImpersonator(acting)
+      await refuseBeingDeleted(locked, acting.account.id)
       return keepingWaysIn(locked, acting.account, work)
     }),
+    readProspects: (locked, accountIds) => readProspects(context, locked, accountIds),
 
     record (locked, accountId, type, by, details) {
       // A request may have an `account` too, but no `impersonatorId`.
@@ -126,7 +133,9 @@ function createFeatureLimits ({ limiter }: Context, owner: Owner): FeatureLimits
       await limiter.spend(...resolve(name, subject), own)
     },
     async count (spendings, work) {
-      const refund = await spendAll(...spendings.map(([name, subject]) => () => limiter.spend(...resolve(name, subject))))
+      const refund = await spendAll(...spendings.map(([name, subject, own]) => {
+        return () => limiter.spend(...resolve(name, subject), own)
+      }))
       return refundingFailure(refund, () => work(refund))
     },
     async guess (name, subject, check) {

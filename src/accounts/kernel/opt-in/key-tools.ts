@@ -5,7 +5,7 @@ import { readActing } from '../logins/acting.js'
 import { fromJoinedAccount } from '../logins/login.js'
 import { findReasonToBar } from '../logins/standing.js'
 import { findTie, tieUser } from '../logins/visit.js'
-import { keyHasTwoFactors, keyLacksRequiredFactor, loginHasTwoFactors } from '../proof/access.js'
+import { keyHasTwoFactors, keyLacksRequiredFactor, listKeysLackingFactor, loginHasTwoFactors } from '../proof/access.js'
 import { APPLICATION, hasTwoFactors, toKeyProof, type Proof } from '../proof/record.js'
 import { readProof } from '../proof/stored.js'
 import { prepareLookup } from '../store/lookup.js'
@@ -15,7 +15,9 @@ import type { FeatureTools } from './tools.js'
 
 const TAKEN = ['user_id', 'email', 'email_verified_at', 'status', 'roles', 'attributes', 'account_created_at', 'has_password']
 
-type KeyTools = 'prepareLookup' | 'admitByKey' | 'accessOf' | 'hasTwoFactors' | 'proofForKey' | 'lacksRequiredFactor'
+type KeyTools =
+  | 'prepareLookup' | 'admitByKey' | 'accessOf' | 'hasTwoFactors' | 'proofForKey' | 'lacksRequiredFactor'
+  | 'listLackingRequiredFactor'
 
 export function createKeyTools (context: Context): Pick<FeatureTools<Tables>, KeyTools> {
   return {
@@ -53,6 +55,7 @@ export function createKeyTools (context: Context): Pick<FeatureTools<Tables>, Ke
       return { proof: JSON.stringify(proof), hasSecondFactor: hasTwoFactors(proof) }
     },
 
-    lacksRequiredFactor: (account, key) => keyLacksRequiredFactor(context, account, key)
+    lacksRequiredFactor: (account, key) => keyLacksRequiredFactor(context, account, key),
+    listLackingRequiredFactor: (account, keys) => listKeysLackingFactor(context, account, keys)
   }
 }

@@ -4,6 +4,7 @@ import type { Account } from '../account.js'
 import type { ActivityType } from '../activity/events.js'
 import type { Client } from '../inputs/client.js'
 import type { readPage } from '../inputs/fields.js'
+import type { Prospects } from '../lifecycle/heirs.js'
 import type { Proven } from '../proof/fresh-proof.js'
 import type { Login } from '../logins/login.js'
 import type { MessageKind } from '../messages/message.js'
@@ -65,7 +66,7 @@ export interface FeatureLimits {
   spend (name: string, subject: string | Client | undefined, own?: Limit): Promise<void>
   /** Counts `work` under each limit, unless one refuses or `work` throws. It gets a refund for a failure that comes later. */
   count<Result> (
-    spendings: readonly (readonly [name: string, subject: string | Client | undefined])[],
+    spendings: readonly (readonly [name: string, subject: string | Client | undefined, own?: Limit])[],
     work: (refund: () => Promise<void>) => Promise<Result>
   ): Promise<Result>
   /** Runs `check` under the limit, and counts it only if it gives `false`. */
@@ -97,10 +98,12 @@ export interface FeatureTools<Schema> extends FactorTools<Schema> {
   startResponseFloor (): () => Promise<void>
   /** Throws a 404 if there is no such account. */
   withAccount<Result> (accountId: string, work: InTransaction<Schema, Result>): Promise<Result>
-  /** Throws a 401 if the login has ended. */
+  /** Throws a 401 if the login has ended, and a 403 while its account is being deleted. */
   withLogin<Result> (login: Login, work: InTransaction<Schema, Result>): Promise<Result>
   /** The same, and a 403 for an administrator who is acting as the account. */
   withOwner<Result> (login: Login, work: InTransaction<Schema, Result>): Promise<Result>
+  /** By id, whether each account can log in and whether it is being deleted. Ask before you count on one to stay. */
+  readProspects (db: Kysely<Schema>, accountIds: readonly string[]): Promise<Map<string, Prospects>>
 
   /** For a query that every request makes: finds a row by a unique column, with its account. It misses an account that may not log in. */
   prepareLookup<Table extends keyof Schema & string, Column extends keyof Schema[Table] & string> (
@@ -118,6 +121,8 @@ export interface FeatureTools<Schema> extends FactorTools<Schema> {
   proofForKey (db: Kysely<Schema>, by: Login | 'application'): Promise<{ proof: string, hasSecondFactor: boolean }>
   /** Whether `mfa.required` would now refuse the login that made this key. Never inside a transaction. */
   lacksRequiredFactor (account: Account, key: KeyAccess): Promise<boolean>
+  /** Those of the keys for which that holds. It asks `mfa.required` once at most. */
+  listLackingRequiredFactor<Key extends KeyAccess> (account: Account, keys: readonly Key[]): Promise<Key[]>
   /** The methods of another opt-in feature, if it is on. Call it after start-up. */
   methodsOf<Methods> (feature: string): Methods | undefined
 

@@ -26,11 +26,24 @@ export function keyHasTwoFactors ({ hasSecondFactor, proof }: KeyAccess): boolea
   return hasSecondFactor && (proof === undefined || hasTwoFactors(JSON.parse(proof)))
 }
 
+function keySettlesFactor (key: KeyAccess): boolean {
+  if (keyHasTwoFactors(key)) return true
+  const proof: Proof = JSON.parse(key.proof ?? '[]')
+  return proof.some(({ counts }) => counts === 'waiver')
+}
+
 /** Whether `mfa.required` would refuse the login that made this key. Never inside a transaction. */
 export async function keyLacksRequiredFactor ({ provided }: Context, account: Account, key: KeyAccess): Promise<boolean> {
-  if (!provided.factorRules.isInUse || keyHasTwoFactors(key)) return false
-  const proof: Proof = JSON.parse(key.proof ?? '[]')
-  return !proof.some(({ counts }) => counts === 'waiver') && provided.factorRules.isRequired(account)
+  return provided.factorRules.isInUse && !keySettlesFactor(key) && provided.factorRules.isRequired(account)
+}
+
+export async function listKeysLackingFactor<Key extends KeyAccess> (
+  context: Context,
+  account: Account,
+  keys: readonly Key[]
+): Promise<Key[]> {
+  const weak = keys.filter((key) => !keySettlesFactor(key))
+  return weak.length > 0 && await keyLacksRequiredFactor(context, account, weak[0]!) ? weak : []
 }
 
 /** For a login that is about to be prolonged: the requirement may have come after it. Never inside a transaction. */

@@ -14,8 +14,12 @@ export async function deleteReceipts (db: Db, accountId: string, kinds: readonly
 }
 
 export async function deleteReceiptsOfLinks (db: Db, accountId: string): Promise<void> {
-  const ofLogins: ReceiptKind[] = ['superseded', 'replacement', 'renewal']
-  await db.deleteFrom('receipts').where('account_id', '=', accountId).where('kind', 'not in', ofLogins).execute()
+  const spared: ReceiptKind[] = ['deletion', 'superseded', 'replacement', 'renewal']
+  await db.deleteFrom('receipts').where('account_id', '=', accountId).where('kind', 'not in', spared).execute()
+}
+
+export async function prolongReceipt (db: Db, hash: string, expiresAt: number): Promise<void> {
+  await db.updateTable('receipts').set({ expires_at: expiresAt }).where('hash', '=', hash).execute()
 }
 
 export async function deleteReceipt (db: Db, hash: string): Promise<void> {

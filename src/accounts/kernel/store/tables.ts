@@ -72,7 +72,8 @@ export interface TokenRow {
   expires_at: number
 }
 
-export type ReceiptKind = TokenPurpose | 'superseded' | 'replacement' | 'renewal' | 'proof' | 'repeat' | 'asker'
+export type ReceiptKind =
+  | TokenPurpose | 'deletion' | 'superseded' | 'replacement' | 'renewal' | 'proof' | 'repeat' | 'asker'
 
 /** What is left of a link, a cookie or a login that has done its work. It tells a repeated or a late request from a wrong one. */
 export interface ReceiptRow {

@@ -1,0 +1,93 @@
+// The changes that a page makes only with fresh proof, whatever the option `freshProof` says of the routes.
+import { html, ui, type Content, type Page, type Redirect, type Shown, type View } from '../../pages/index.js'
+import type { Access } from '../access.js'
+import type { Member } from '../methods.js'
+import { prove } from '../proof.js'
+import { OWNER } from '../roles.js'
+import { ignoreNotFound, load, toList, toOrganization } from './parts.js'
+
+const KEPT = 'invited-owner'
+const KEPT_SECONDS = 900
+
+/** The address waits in a cookie, since a second factor or a new login may come in between. */
+export function toOwnerInvitation (view: View, email: string): Redirect {
+  view.keep(KEPT, { id: view.params.id, email }, KEPT_SECONDS)
+  return { redirectTo: view.urlOf('organizationInviteOwner', view.params) }
+}
+
+async function ask (view: View, key: string, subject?: Content, field?: Content): Promise<Shown> {
+  const { name } = await load(view)
+  const button = view.t(key)
+  return {
+    title: button,
+    content: [
+      html`<p>${subject}<strong><bdi>${name}</bdi></strong></p><p>${view.t(`${key}.lead`)}</p>`,
+      ui.form(view, { button, tone: 'danger', cancel: toOrganization(view).redirectTo }, field, ui.proofField(view))
+    ]
+  }
+}
+
+export function createGravePages (access: Access): Record<string, Page> {
+  async function callWithProof (view: View, route: string, input: object = {}): Promise<void> {
+    const proof = { password: view.values.password }
+    if (!access.freshProof) await prove(access, view.login!, proof)
+    await view.call(route, { ...input, ...access.freshProof && proof }, view.params)
+  }
+
+  const organizationMakeOwner: Page = {
+    path: '/account/organizations/:id/members/:accountId/owner',
+    needs: 'proof',
+    parent: 'organizationMember',
+    async show (view) {
+      const { email, userId }: Member = await view.call('memberGet', {}, view.params)
+      return ask(view, 'organizations.make-owner', html`<strong>${email ?? userId}</strong><br>`)
+    },
+    async submit (view) {
+      await callWithProof(view, 'memberSetRole', { role: OWNER })
+      return toOrganization(view, 'admin.saved')
+    }
+  }
+
+  const organizationInviteOwner: Page = {
+    path: '/account/organizations/:id/invite-owner',
+    needs: 'proof',
+    parent: 'organizationInvite',
+    show (view) {
+      const kept = view.kept<{ id: string, email: string }>(KEPT)
+      const value = kept?.id === view.params.id ? kept?.email : undefined
+      const label = view.t('form.email')
+      const field = ui.field(view, { name: 'email', label, value, inputmode: 'email', autocomplete: 'off' })
+      return ask(view, 'organizations.invite-owner', undefined, field)
+    },
+    async submit (view) {
+      await callWithProof(view, 'invitationCreate', { email: view.values.email ?? '', role: OWNER })
+      view.keep(KEPT, {}, 0)
+      return toOrganization(view, 'organizations.sent')
+    }
+  }
+
+  const organizationDropFactor: Page = {
+    path: '/account/organizations/:id/drop-factor',
+    needs: 'proof',
+    parent: 'organizationSettings',
+    show: (view) => ask(view, 'organizations.drop-factor'),
+    async submit (view) {
+      await callWithProof(view, 'organizationUpdate', { requireSecondFactor: false })
+      return toOrganization(view, 'admin.saved')
+    }
+  }
+
+  const organizationDelete: Page = {
+    path: '/account/organizations/:id/delete',
+    needs: 'proof',
+    parent: 'organization',
+    routes: ['organizationDelete'],
+    show: (view) => ask(view, 'organizations.delete'),
+    async submit (view) {
+      await callWithProof(view, 'organizationDelete').catch(ignoreNotFound)
+      return toList(view, 'organizations.deleted')
+    }
+  }
+
+  return { organizationMakeOwner, organizationInviteOwner, organizationDropFactor, organizationDelete }
+}
