@@ -73,10 +73,12 @@ export async function buildApp (baseUrl: string, demo: Demo) {
     await own.register(sharedNotes, { accounts, passport })
     own.get('/notes', { onRequest: passport.guard({ redirectTo: '/login' }) }, async (request, reply) => {
       const { id, attributes: { name = 'there' } } = accounts.loginOf(request.user).account
-      const { items } = await accounts.organizations.list(id)
+      const { cursor } = request.query as { cursor?: string }
+      const { items, next } = await accounts.organizations.list(id, { cursor })
       return sendPage(reply, 'Notes', html`
         <p class="lead">Hello, ${name}. Each of <a href="/account/organizations">your organisations</a> has shared notes.</p>
-        ${items.map((each) => html`<article><h2><a href="/notes/${each.id}">${each.name}</a></h2></article>`)}`)
+        ${items.map((each) => html`<article><h2><a href="/notes/${each.id}">${each.name}</a></h2></article>`)}
+        ${next !== null && html`<p><a href="/notes?cursor=${next}">Show more</a></p>`}`)
     })
     own.setNotFoundHandler((_request, reply) => sendPage(reply.code(404), 'Not found', html`<p>There is no such page.</p>`))
   })

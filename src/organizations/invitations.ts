@@ -1,5 +1,5 @@
 import { hash, randomBytes, randomUUID } from 'node:crypto'
-import { refusals, type Account } from '../accounts/index.js'
+import { refusals } from '../accounts/index.js'
 import { findStanding, lockOrganization, toOrganization, type Access, type Standing } from './access.js'
 import { AlreadyMemberError, InvalidInvitationError, OrganizationFullError, OtherAddressError } from './errors.js'
 import { join, requireRoom } from './members.js'
@@ -29,20 +29,6 @@ function selectOpen (db: Db) {
 
 function listPending (db: Db, id: string): Promise<InvitationRow[]> {
   return selectOpen(db).where('organization_id', '=', id).orderBy('expires_at').orderBy('invitations.id').execute()
-}
-
-export async function endInvitationsBy (db: Db, accountId: string): Promise<void> {
-  await db.deleteFrom('invitations').where('account_id', '=', accountId).execute()
-}
-
-/**
- * An account's generation rises whenever its logins are ended. Its invitations follow only if that was harmless, so a
- * ban or a reset ends them even while this feature is switched off.
- */
-export async function followSender (db: Db, { id, status }: Account): Promise<void> {
-  if (status !== 'normal') return endInvitationsBy(db, id)
-  await db.updateTable('invitations').set((row) => ({ sender_generation: row('sender_generation', '+', 1) }))
-    .where('account_id', '=', id).execute()
 }
 
 type Invitations = Pick<OrganizationMethods, 'invite' | 'listInvitations' | 'withdrawInvitation' | 'inspectInvitation' | 'accept'>
