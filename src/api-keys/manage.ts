@@ -9,8 +9,8 @@ import type { Settings } from './options.js'
 import { findRefusals, findTenureLister } from './refusals.js'
 import { listLiveRows, type Db, type KeyRow, type Tables } from './tables.js'
 
-type Columns =
-  Pick<KeyRow, 'name' | 'scopes' | 'limit_points' | 'limit_duration' | 'organization_id' | 'membership_id' | 'expires_at'>
+type Columns = Pick<KeyRow,
+  'name' | 'scopes' | 'limit_points' | 'limit_duration' | 'organization_id' | 'membership_id' | 'expires_at'>
 
 export const LONGEST_NAME = 100
 const MOST_KEYS = 100

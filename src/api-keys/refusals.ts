@@ -27,7 +27,8 @@ export async function findRefusals (
     })
     if (isConfined && reached.length === 0) return 'membership-ended'
     if (lacking.includes(key)) return 'account-needs-factor'
-    if (!reached.some((tenure) => tenure.requiresSecondFactor) || tools.hasTwoFactors({ account, key })) return undefined
+    const meetsStrict = reached.some((tenure) => tenure.requiresSecondFactor)
+    if (!meetsStrict || tools.hasTwoFactors({ account, key })) return undefined
     return isConfined ? 'organization-needs-factor' : 'some-organizations-need-factor'
   })
 }

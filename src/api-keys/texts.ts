@@ -41,14 +41,15 @@ const de: typeof en = {
   'api-keys.unused': 'Nie verwendet',
   'api-keys.expires': 'Läuft ab: {date}',
   'api-keys.only': 'Nur in {organization}',
-  'api-keys.orphaned': 'Dieser Schlüssel gilt nicht mehr, weil die Mitgliedschaft geendet hat, für die er erstellt wurde.',
+  'api-keys.orphaned': 'Dieser Schlüssel gilt nicht mehr, weil die Mitgliedschaft geendet hat, ' +
+    'für die er erstellt wurde.',
   'api-keys.no-organizations': 'Dieser Schlüssel gilt nicht, weil diese Website Organisationen abgeschaltet hat.',
   'api-keys.needs-factor': 'Dieser Schlüssel gilt nicht, weil Ihr Konto einen zweiten Faktor braucht. ' +
     'Melden Sie sich damit an, und erstellen Sie einen neuen Schlüssel.',
   'api-keys.strict': 'Dieser Schlüssel gilt nicht, weil seine Organisation einen zweiten Faktor verlangt. ' +
     'Melden Sie sich damit an, und erstellen Sie einen neuen Schlüssel.',
-  'api-keys.partly-strict': 'Dieser Schlüssel gilt nicht in Ihren Organisationen, die einen zweiten Faktor verlangen. ' +
-    'Melden Sie sich damit an, und erstellen Sie für diese einen neuen Schlüssel.',
+  'api-keys.partly-strict': 'Dieser Schlüssel gilt nicht in Ihren Organisationen, die einen zweiten Faktor ' +
+    'verlangen. Melden Sie sich damit an, und erstellen Sie für diese einen neuen Schlüssel.',
   'api-keys.new': 'Schlüssel erstellen',
   'api-keys.make': 'Schlüssel erstellen',
   'api-keys.name': 'Name',

@@ -7,7 +7,7 @@ export async function prove ({ tools }: Access, login: Login, input: Proven | un
   try {
     await tools.proveIdentity(login, { password: input?.password }, { changesWaysIn: false })
   } catch (error) {
-    // This comes only after a good proof. An unconfirmed owner must be able to hand over or delete, or could never leave.
+    // This comes only after a good proof. An unconfirmed owner who could not delete could never leave.
     if (Object(error).code !== 'FPC_NO_EMAIL') throw error
   }
 }

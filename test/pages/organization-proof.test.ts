@@ -10,13 +10,14 @@ async function setUp (t, freshProof = false) {
   const [account, member] = [await site.add(), await site.add(bob)]
   const { id } = await accounts.organizations.create({ accountId: account.id }, { name: 'Acme' })
   await accounts.organizations.addMember(id, member.id, 'member')
-  return { ...site, accounts, member, id, url: `/account/organizations/${id}`, owner: await site.loggedIn() }
+  const url = `/account/organizations/${id}`
+  return { ...site, accounts, account, member, id, url, owner: await site.loggedIn() }
 }
 
 for (const freshProof of [false, true]) {
   t.test(`each grave change asks for proof, with freshProof: ${freshProof}`, async (t) => {
     const pass = stopClock(t)
-    const { accounts: { organizations }, owner, member, id, url, addApp } = await setUp(t, freshProof)
+    const { accounts: { organizations }, account, owner, member, id, url, addApp } = await setUp(t, freshProof)
     async function confirm (page, button, isDone) {
       t.match(page.text, 'Acme')
       const refused = await page.submit(button, { 'Current password': 'not the password' })
@@ -35,8 +36,7 @@ for (const freshProof of [false, true]) {
       async () => (await organizations.listInvitations('application', id))[0]?.email === root.email)
 
     const other = await organizations.create({ accountId: member.id }, { name: 'Acme' })
-    const [founder] = (await organizations.listMembers('application', id)).items.filter(({ email }) => email !== bob.email)
-    await organizations.addMember(other.id, founder.accountId, 'owner')
+    await organizations.addMember(other.id, account.id, 'owner')
     await confirm(await owner.open(`/account/organizations/${other.id}/delete`), 'Delete the organisation',
       async () => await organizations.findMembership(other.id, member.id) === null)
 
