@@ -69,3 +69,18 @@ t.test('the same mail in another form logs nobody in, and nor does the same form
   await user.go(own)
   t.equal(await whoIs(user), undefined)
 })
+
+t.test('a password form that is sent again makes a login of its own, and revives no old cookie', async (t) => {
+  const site = await createSite(t)
+  const { id } = await site.add()
+  const [user, thief] = [site.browser(), site.browser()]
+  const form = (await user.open('/notes')).fill('Log in', credentials())
+  const first = await user.send(form)
+  thief.keep(first)
+  t.equal(await whoIs(thief), ada.email)
+  await site.accounts.admin.revokeSessions(id)
+  t.equal((await user.go(form)).text, NOTES)
+  thief.keep(first)
+  t.equal(await whoIs(thief), undefined)
+  t.equal((await user.go(form)).text, NOTES, 'nor does it fail while that login lasts')
+})

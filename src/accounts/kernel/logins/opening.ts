@@ -3,6 +3,7 @@ import { record } from '../activity/log.js'
 import type { Context } from '../context.js'
 import { toProofColumns } from '../proof/stored.js'
 import type { LoginPlace } from '../provided.js'
+import { randomToken } from '../secrets/random-tokens.js'
 import { deriveSessionSecret } from '../secrets/session-secrets.js'
 import type { Db, SessionRow } from '../store/tables.js'
 import type { Admission } from './admission.js'
@@ -24,6 +25,8 @@ export interface Opening {
 
 export interface Opened {
   grant: Grant
+  /** What the login's secret was made from, so that a repeat can be given the same. */
+  seed: string
   /** For after the commit. */
   afterwards: (() => void) | undefined
 }
@@ -50,9 +53,10 @@ export async function openLogin (context: Context, db: Db, admission: Admission,
     remember: Number(remember),
     expires_at: Date.now() + lifetime * 1000
   }
-  const grant = await startSession(context, db, account, fields, client, repeatKey && deriveSessionSecret(context, repeatKey))
+  const seed = randomToken()
+  const grant = await startSession(context, db, account, fields, client, repeatKey && deriveSessionSecret(context, seed))
 
   for (const { id } of sessions) await endLockedSession(context, db, id, client)
   await supersede(context, db, account.id, cookieHashes, null)
-  return { grant, afterwards }
+  return { grant, seed, afterwards }
 }

@@ -93,7 +93,7 @@ async function commit (
     const admission = { method, mode, remember, upstream, proof, client, account, user: Object.assign(user, toAccount(context, account)) }
     if (opening === undefined) return { admission }
     const opened = await openLogin(context, db, admission, opening)
-    await noteForRepeat(context, db, opening, candidate, { loginId: opened.grant.login.id })
+    await noteForRepeat(context, db, opening, candidate, { loginId: opened.grant.login.id, seed: opened.seed })
     return { admission, opened }
   })
 

@@ -11,7 +11,7 @@ import type { Candidate, Handout } from './admission.js'
 import type { Opening } from './opening.js'
 import { findRetry, type Retry } from './replacement.js'
 
-type Result = { challenge: Challenge } | { loginId: string }
+type Result = { challenge: Challenge } | { loginId: string, seed: string }
 
 export type Repeat = { handout: Handout | undefined } & ({ challenge: Challenge } | { retry: Retry })
 
@@ -41,7 +41,7 @@ export async function findRepeat (context: Context, repeatKey: string): Promise<
   const noted: Result & { handout?: Handout } = JSON.parse(context.cipher.open(receipt.data!, repeatKey))
   const { handout } = noted
   if ('loginId' in noted) {
-    const retry = await findRetry(context, noted.loginId, repeatKey)
+    const retry = await findRetry(context, noted.loginId, noted.seed)
     return retry && { retry, handout }
   }
   return findChallenge(context, noted.challenge.challenge)

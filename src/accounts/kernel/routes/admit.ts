@@ -65,7 +65,9 @@ export async function repeatLogin (call: Exchange, repeatKey: string): Promise<W
   if (repeat === undefined) return undefined
   if ('challenge' in repeat) return sendChallenge(call, repeat.challenge, repeat.handout)
 
-  const { account } = repeat.retry.login
+  const { id, account } = repeat.retry.login
+  // A browser that has this login did not lose the reply. It has gone back to the form.
+  if (findTie(context, request.user)?.login?.id === id) return undefined
   requireUser(await passport.authenticateRequest<Account>(defineStrategy('retry', () => account), request, reply))
   const grant = await grantAgain(context, repeat.retry)
   return grant && sendLogin(call, tieUser(account, { context, grant }), repeat.handout)
