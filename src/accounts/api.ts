@@ -14,6 +14,8 @@ import type { loginRoutes } from './features/mfa/login-routes.js'
 import type { createAnswerRoutes, mfaRoutes } from './features/mfa/routes.js'
 import type { PasswordAdministration, PasswordMethods } from './features/passwords/api.js'
 import type { passwordRoutes } from './features/passwords/routes.js'
+import type { RecoveryAdministration, RecoveryMethods } from './features/recovery/api.js'
+import type { recoveryRoutes } from './features/recovery/routes.js'
 import type { RegistrationMethods } from './features/registration/api.js'
 import type { registrationRoutes } from './features/registration/routes.js'
 import type { RememberMeMethods } from './features/remember-me/api.js'
@@ -41,6 +43,7 @@ type DeclaredRoutes = TypesOfRoutes<
   & ReturnType<typeof createAnswerRoutes>
   & typeof adminRoutes
   & typeof attributeRoutes
+  & typeof recoveryRoutes
 >
 
 /** The routes that every set of accounts has, by name. */
@@ -54,7 +57,7 @@ export interface AccountsPluginOptions<FeatureRoute extends string = never, Rout
 /** With `by`, the login must be an administrator's, and is recorded. Without it, the application itself acts. */
 export interface Administration<Types extends AccountTypes = AccountTypes> extends
   AccountAdministration<Types>, PasswordAdministration, IdentityAdministration, MfaAdministration, AttributeAdministration<Types>,
-  ImportAdministration {}
+  ImportAdministration, RecoveryAdministration {}
 
 /** Pass the request as `client`, so that attempts are limited by IP address and the activity log has one. */
 export interface Accounts<Types extends AccountTypes = AccountTypes> extends
@@ -64,6 +67,7 @@ export interface Accounts<Types extends AccountTypes = AccountTypes> extends
   TokenMethods<Types['account']>,
   RememberMeMethods<Types['account']>,
   IdentityMethods,
+  RecoveryMethods<Types['account']>,
   ImpersonationMethods<Types['account']>,
   AttributeMethods<Types> {
   /** Registers the strategies on `passport`, and the routes. */

@@ -10,6 +10,7 @@ import { importing } from './features/import/index.js'
 import { loginControls } from './features/login-controls/index.js'
 import { mfa } from './features/mfa/index.js'
 import { passwords } from './features/passwords/index.js'
+import { recovery } from './features/recovery/index.js'
 import { registration } from './features/registration/index.js'
 import { rememberMe } from './features/remember-me/index.js'
 import { tokens } from './features/tokens/index.js'
@@ -30,7 +31,10 @@ declare module './kernel/options.js' {
   }
 }
 
-const ALWAYS_ON = [kernel, passwords, registration, tokens, rememberMe, identities, mfa, admin, attributes, loginControls, importing]
+const ALWAYS_ON = [
+  kernel, passwords, registration, tokens, rememberMe, identities, mfa, admin, attributes, loginControls, importing,
+  recovery
+]
 
 /** The options whose types follow from `attributes`. */
 type TypedOptions<Types extends AccountTypes> = {

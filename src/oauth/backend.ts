@@ -50,6 +50,8 @@ export interface Backend {
   forApps: (passport: Authenticator) => AppBackend
   /** The strategies that find an account's login. `undefined` until the accounts plugin is registered on this Authenticator. */
   loginStrategiesOf: (passport: Authenticator) => readonly string[] | undefined
+  /** Tells the accounts that they can be opened through a provider. */
+  noteProviders: () => void
   /** `true` for the first caller alone. */
   claimState: (state: string, expiresAt: number) => Promise<boolean>
   /** It asks the run's policies itself, and gives them `info`. */

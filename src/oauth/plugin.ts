@@ -51,6 +51,7 @@ export const oauthLogin: FastifyPluginAsync<OAuthLoginOptions> = fastifyPlugin(a
     if (context.apps?.backend.cookies === false) needsSession = false
     const { backend } = context
     if (backend === undefined) return
+    if (providers.length > 0) backend.noteProviders()
     sharedWithPages(passport).findLogoutUrl = findLogoutUrl.bind(undefined, context)
     if (routes) await scope.register(async (own) => addLogoutRoutes(own, context, backend, options))
   }, { prefix })

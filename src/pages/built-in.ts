@@ -13,6 +13,7 @@ import { completionPages } from './entry/complete-sign-up.js'
 import { enrolmentPages } from './entry/enrolment.js'
 import { loginPages } from './entry/login.js'
 import { mailedLinkPages } from './entry/mailed-links.js'
+import { recoveryPages } from './entry/recovery.js'
 import { signUpPages } from './entry/sign-up.js'
 
 /** The tabs come in this order. */
@@ -23,6 +24,7 @@ export const BUILT_IN_PAGES = {
   ...signUpPages,
   ...completionPages,
   ...mailedLinkPages,
+  ...recoveryPages,
   ...overviewPages,
   ...changePages,
   ...factorPages,

@@ -10,6 +10,7 @@ import { holdBackLateCookies } from './passport/late-replies.js'
 import { checkStrategyNames, registerStrategies } from './passport/register-strategies.js'
 import { AccountSessionManager } from './passport/session-manager.js'
 import { AccountSessionStrategy } from './passport/session-strategy.js'
+import { warnOfNoWayIn } from './passport/site-ways-in.js'
 import { checkPluginOptions, type PluginOptions } from './plugin-options.js'
 import { addRoutes, chooseRoutes } from './routes/add-routes.js'
 import { offerRoutes } from './routes/call.js'
@@ -34,6 +35,7 @@ export function createPlugin (assembly: Assembly): FastifyPluginAsync<PluginOpti
     const chosen = chooseRoutes(environment, definitions, routes === false ? {} : routes)
     offerRoutes(environment, chosen)
     if (routes !== false) await fastify.register(async (scope) => addRoutes(scope, environment, chosen), { prefix })
+    fastify.addHook('onReady', async () => warnOfNoWayIn(context))
     keepHouse(fastify, context, cleanUpInterval)
   }, { fastify: '5.x', name: 'fastify-passport-control-accounts' })
 }

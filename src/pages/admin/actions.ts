@@ -10,7 +10,7 @@ import { findTarget, nameOf } from './describe.js'
 interface Action {
   route: string
   /** Whether it makes sense for this account. */
-  fits?: (account: Account) => boolean
+  fits?: (account: Account, site: View['site']) => boolean
   isHarmless?: boolean
   input?: (view: View) => object
   fields?: (view: View) => Content
@@ -31,6 +31,11 @@ const ACTIONS = new Map<string, Action>(Object.entries({
     next: ({ site }) => site.afterLogin
   },
   'send-reset': { route: 'adminStartPasswordReset', fits: hasAddress, isHarmless: true },
+  'send-recovery': {
+    route: 'adminStartRecovery',
+    fits: (account, { description }) => hasAddress(account) && !description.usesPasswords,
+    isHarmless: true
+  },
   'set-email': {
     route: 'adminSetEmail',
     isHarmless: true,
@@ -49,7 +54,7 @@ const ACTIONS = new Map<string, Action>(Object.entries({
 // On their own account, administrators use the same pages as everyone, which ask for proof.
 export function canDo ({ site, login }: View, name: string, account: Account): boolean {
   const action = ACTIONS.get(name)
-  return action !== undefined && site.routes.isOn(action.route) && account.id !== login!.account.id && (action.fits?.(account) ?? true)
+  return action !== undefined && site.routes.isOn(action.route) && account.id !== login!.account.id && (action.fits?.(account, site) ?? true)
 }
 
 export function actionButtons (view: View, account: Account): Content {
@@ -69,10 +74,14 @@ const adminAction: Page = {
     if (!canDo(view, name, account)) return backToTarget(view)
     const { isHarmless, fields } = ACTIONS.get(name)!
     const label = t(`admin.${name}`)
+    const lead = `admin.${name}.lead`
+    const values = { provider: providerName(view, provider) }
+    const { usesPasswords } = view.site.description
+    const withoutPasswords = usesPasswords ? undefined : view.findText(`${lead}.no-passwords`, values)
     return {
       title: label,
       content: html`<p><strong>${nameOf(account)}</strong></p>
-        <p>${t(`admin.${name}.lead`, { provider: providerName(view, provider) })}</p>
+        <p>${withoutPasswords ?? t(lead, values)}</p>
         ${form(view, { button: label, tone: isHarmless ? 'main' : 'danger', cancel: backToTarget(view).redirectTo }, fields?.(view))}`
     }
   },

@@ -60,7 +60,15 @@ export function listEditableAttributes ({ site }: View): Attribute[] {
   return listAttributes(site).filter(({ kind }) => kind !== undefined)
 }
 
-// The user chooses the password, through a link, so that no administrator knows it.
+const WELCOMES = [
+  { route: 'adminStartPasswordReset', lead: 'admin.new.lead' },
+  { route: 'adminStartRecovery', lead: 'admin.new.lead.no-passwords' }
+]
+
+const findWelcome = ({ site }: View): typeof WELCOMES[number] | undefined =>
+  WELCOMES.find(({ route }) => site.routes.isOn(route))
+
+// The user chooses how to log in, through a link, so that no administrator knows a secret of theirs.
 const adminNewAccount: Page = {
   path: '/admin/accounts/new',
   needs: 'admin',
@@ -69,7 +77,7 @@ const adminNewAccount: Page = {
   show: (view) => ({
     title: view.t('admin.new.title'),
     content: [
-      view.site.routes.isOn('adminStartPasswordReset') && paragraph(view.t('admin.new.lead')),
+      findWelcome(view) !== undefined && paragraph(view.t(findWelcome(view)!.lead)),
       form(view, { button: view.t('admin.new.button'), cancel: view.urlOf('adminAccounts') },
         emailField(view, view.t('form.email'), 'off'),
         attributeFields(view, listEditableAttributes(view)))
@@ -79,8 +87,9 @@ const adminNewAccount: Page = {
     const input = { email: view.values.email ?? '', ...readNewAttributes(view, listEditableAttributes(view)) }
     const { id }: Account = await view.call('adminCreate', input)
     const redirectTo = view.urlOf('adminAccount', { id })
-    if (!view.site.routes.isOn('adminStartPasswordReset')) return { redirectTo, notice: view.t('admin.saved') }
-    return view.call('adminStartPasswordReset', {}, { id }).then(
+    const welcome = findWelcome(view)
+    if (welcome === undefined) return { redirectTo, notice: view.t('admin.saved') }
+    return view.call(welcome.route, {}, { id }).then(
       () => ({ redirectTo, notice: view.t('admin.new.done') }),
       (error) => ({ redirectTo, problems: [{ text: describeError(view, error) }] })
     )

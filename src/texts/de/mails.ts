@@ -39,6 +39,8 @@ export const mails: Record<keyof typeof english, string> = {
   'mail.account-exists.lead': 'Jemand wollte diese Adresse bei {appName} verwenden, wo sie bereits zu einem Konto gehört. ' +
     'Es wurde nichts geändert.',
   'mail.account-exists.closing': 'Wenn Sie das waren, melden Sie sich an oder setzen Sie Ihr Passwort auf der Anmeldeseite zurück.',
+  'mail.account-exists.closing.no-passwords': 'Wenn Sie das waren, melden Sie sich wie gewohnt an. ' +
+    'Falls das nicht gelingt, wenden Sie sich an uns.',
 
   'mail.sign-up-dropped.subject': 'Ihre Registrierung bei {appName} wurde nicht übernommen',
   'mail.sign-up-dropped.lead': 'Ihre Adresse ist jetzt bei {appName} bestätigt. Jeder kann sich mit einer Adresse ' +
@@ -55,6 +57,8 @@ export const mails: Record<keyof typeof english, string> = {
   'mail.email-change-requested.subject': 'Ihre Adresse bei {appName} soll geändert werden',
   'mail.email-change-requested.lead': 'Jemand, der in Ihrem Konto bei {appName} angemeldet ist, möchte dessen Adresse ändern.',
   'mail.email-change-requested.closing': 'Wenn Sie das nicht waren, setzen Sie sofort Ihr Passwort zurück. Das stoppt auch die Änderung.',
+  'mail.email-change-requested.closing.no-passwords': 'Wenn Sie das nicht waren, melden Sie sich sofort an und ' +
+    'Ihre anderen Geräte ab. Das stoppt auch die Änderung. Wenden Sie sich danach an uns.',
 
   'mail.email-changed.subject': 'Ihre Adresse für {appName} wurde geändert',
   'mail.email-changed.lead': 'Ihr Konto bei {appName} verwendet jetzt eine andere Adresse.',
@@ -66,6 +70,15 @@ export const mails: Record<keyof typeof english, string> = {
   'mail.reset-password.closing': IF_NOT_ASKED,
   'mail.reset-password.secured': 'Zum Schutz Ihres Kontos hat ein Administrator das Passwort, die verknüpften Anbieter ' +
     'und die zweiten Faktoren entfernt.',
+
+  'mail.recover-account.subject': 'Zugang zu Ihrem Konto bei {appName}',
+  'mail.recover-account.lead': 'Öffnen Sie diesen Link, um sich bei Ihrem Konto bei {appName} anzumelden:',
+  'mail.recover-account.button': 'Anmelden',
+  'mail.recover-account.closing': 'Er gilt nur einmal. Fügen Sie deshalb gleich eine Anmeldemethode hinzu. ' +
+    'Geben Sie ihn nicht weiter. Ist er abgelaufen, erhalten Sie von uns auf Anfrage einen neuen.',
+  'mail.recover-account.secured': 'Zum Schutz Ihres Kontos hat ein Administrator die Anmeldemethoden und die ' +
+    'zweiten Faktoren entfernt. Der Link gilt nur einmal. Fügen Sie deshalb gleich eine Anmeldemethode hinzu. ' +
+    'Ist er abgelaufen, wenden Sie sich an uns.',
 
   'mail.password-changed.subject': 'Ihr Passwort für {appName} wurde geändert',
   'mail.password-changed.lead': 'Das Passwort Ihres Kontos bei {appName} wurde geändert.',

@@ -118,6 +118,10 @@ export const pages: Record<keyof typeof english, string> = {
   'reset-password.done': 'Ihr Passwort ist gespeichert. Melden Sie sich damit an.',
   'reset-password.used.title': 'Ihr Passwort ist gespeichert',
   'reset-password.used': 'Mit diesem Link wurde bereits ein neues Passwort gewählt. Er funktioniert nur einmal.',
+  'recover.title': 'Zugang zu Ihrem Konto',
+  'recover.lead': 'Damit melden Sie sich als {email} an. Der Link gilt nur einmal.',
+  'recover.next': 'Der Link ist verbraucht. Fügen Sie auf Ihrer Kontoseite gleich eine Anmeldemethode hinzu.',
+  'recover.dead-link': 'Er ist abgelaufen oder wurde schon verwendet. Auf Anfrage senden wir Ihnen einen neuen.',
   'change-email.title': 'Bestätigen Sie Ihre neue Adresse',
   'change-email.lead': 'Ihr Konto verwendet künftig {email}.',
   'change-email.button': 'Bestätigen',
@@ -156,7 +160,7 @@ export const pages: Record<keyof typeof english, string> = {
   'factor.email.use': 'Code per E-Mail senden',
   'factor.email.prompt': 'Geben Sie den Code ein, den wir an Ihre E-Mail-Adresse gesendet haben.',
   'factor.email.about': 'Bei der Anmeldung senden wir Ihnen einen Code per E-Mail. ' +
-    'Wer Ihre E-Mails lesen kann, kann auch Ihr Passwort zurücksetzen. Eine App ist daher sicherer.',
+    'Wer Ihre E-Mails lesen kann, kommt womöglich allein damit in Ihr Konto. Eine App ist daher sicherer.',
   'factor.sms': 'Codes per SMS',
   'factor.sms.use': 'Code per SMS senden',
   'factor.sms.prompt': 'Geben Sie den Code ein, den wir an Ihr Telefon gesendet haben.',
@@ -195,7 +199,7 @@ export const pages: Record<keyof typeof english, string> = {
   'password.done': 'Ihr Passwort ist gespeichert, und Ihre anderen Geräte sind abgemeldet.',
 
   'factors.heading': 'Zweite Faktoren',
-  'factors.lead': 'Mit einem zweiten Faktor reicht Ihr Passwort allein nicht für die Anmeldung.',
+  'factors.lead': 'Mit einem zweiten Faktor braucht die Anmeldung einen weiteren Nachweis, den nur Sie haben.',
   'factors.on': 'Aktiv',
   'factors.off': 'Inaktiv',
   'factors.add': 'Einrichten',
@@ -232,7 +236,8 @@ export const pages: Record<keyof typeof english, string> = {
   'providers.unlinked': '{provider} ist nicht mehr verknüpft.',
 
   'sessions.title': 'Ihre Geräte',
-  'sessions.lead': 'Auf diesen Geräten sind Sie angemeldet. Melden Sie alle ab, die Sie nicht kennen, und ändern Sie danach Ihr Passwort.',
+  'sessions.lead': 'Auf diesen Geräten sind Sie angemeldet. Melden Sie alle ab, die Sie nicht kennen, ' +
+    'und ändern Sie danach Ihre Zugangsdaten.',
   'sessions.current': 'Dieses Gerät',
   'sessions.last-active': 'Zuletzt aktiv:',
   'sessions.app': 'In einer App',
@@ -248,6 +253,7 @@ export const pages: Record<keyof typeof english, string> = {
   'device.unknown': 'Unbekanntes Gerät',
   'method.password': 'Passwort',
   'method.confirm-email': 'Bestätigungslink',
+  'method.recover-account': 'Wiederherstellungslink',
   'method.remember-me': 'Gespeicherte Anmeldung',
   'method.impersonation': 'Ein Administrator, der als dieses Konto handelt',
 
@@ -282,6 +288,7 @@ export const pages: Record<keyof typeof english, string> = {
   'event.password-check-failed': 'Falsches Passwort eingegeben',
   'event.password-reset': 'Passwort zurückgesetzt',
   'event.password-reset-requested': 'Zurücksetzen des Passworts angefordert',
+  'event.recovery-started': 'Wiederherstellungslink ausgestellt',
   'event.roles-changed': 'Rollen geändert',
   'event.send-failed': 'Eine Nachricht konnte nicht gesendet werden',
   'event.session-revoked': 'Ein Gerät wurde abgemeldet',
@@ -325,6 +332,7 @@ export const pages: Record<keyof typeof english, string> = {
   'admin.saved': 'Die Änderung ist gespeichert.',
   'admin.new.title': 'Konto hinzufügen',
   'admin.new.lead': 'Die Adresse gilt als bestätigt. An sie geht ein Link, mit dem sich ein Passwort wählen lässt.',
+  'admin.new.lead.no-passwords': 'Die Adresse gilt als bestätigt. An sie geht ein Link für eine einmalige Anmeldung.',
   'admin.new.button': 'Konto hinzufügen',
   'admin.new.done': 'Das Konto ist angelegt, und der Link ist unterwegs.',
   'admin.account.title': 'Konto verwalten',
@@ -346,6 +354,10 @@ export const pages: Record<keyof typeof english, string> = {
   'admin.send-reset.lead': 'Dieses Konto erhält einen Link, mit dem sich ein neues Passwort wählen lässt. ' +
     'Bis dahin gilt das bisherige weiter.',
   'admin.send-reset.done': 'Der Link wurde gesendet.',
+  'admin.send-recovery': 'Wiederherstellungslink senden',
+  'admin.send-recovery.lead': 'Dieses Konto erhält einen Link für eine einmalige Anmeldung, nach der sich eine ' +
+    'Anmeldemethode hinzufügen lässt. Zweite Faktoren werden weiterhin abgefragt.',
+  'admin.send-recovery.done': 'Der Link wurde gesendet.',
   'admin.set-email': 'Adresse ändern',
   'admin.set-email.lead': 'Die neue Adresse gilt sofort als bestätigt, und das Konto wird überall abgemeldet.',
   'admin.set-email.done': 'Die Adresse wurde geändert.',
@@ -358,11 +370,15 @@ export const pages: Record<keyof typeof english, string> = {
   'admin.reset-factors': 'Zweite Faktoren deaktivieren',
   'admin.reset-factors.lead': 'Danach genügt für dieses Konto das Passwort allein. ' +
     'Vergewissern Sie sich zuerst, dass die Anfrage von der Person stammt, der es gehört.',
+  'admin.reset-factors.lead.no-passwords': 'Danach genügt für dieses Konto ein einziger Schritt. ' +
+    'Vergewissern Sie sich zuerst, dass die Anfrage von der richtigen Person stammt.',
   'admin.reset-factors.done': 'Die zweiten Faktoren sind deaktiviert.',
   'admin.secure': 'Konto absichern',
   'admin.secure.lead': 'Das ist für ein Konto gedacht, in das jemand eingedrungen ist. ' +
     'Es verliert sein Passwort, seine verknüpften Anbieter, zweiten Faktoren und Anmeldungen. ' +
     'An seine Adresse geht ein Link, mit dem sich ein neues Passwort wählen lässt.',
+  'admin.secure.lead.no-passwords': 'Dies ist für ein Konto, in das jemand eingedrungen ist. Es verliert verknüpfte ' +
+    'Anbieter, Passkeys, zweite Faktoren und Anmeldungen. Danach kommt nur hinein, wer seine E-Mails liest.',
   'admin.secure.done': 'Das Konto ist abgesichert, und der Link ist unterwegs.',
   'admin.suspend': 'Vorübergehend sperren',
   'admin.suspend.lead': 'Dieses Konto wird überall abgemeldet. Eine Anmeldung ist erst möglich, wenn Sie es wieder aktivieren.',
@@ -375,6 +391,8 @@ export const pages: Record<keyof typeof english, string> = {
   'admin.delete.done': 'Das Konto wurde gelöscht.',
   'admin.unlink': 'Trennen',
   'admin.unlink.lead': 'Für dieses Konto ist dann keine Anmeldung mit {provider} mehr möglich, und es wird überall abgemeldet.',
+  'admin.unlink.lead.no-passwords': 'Dieses Konto kann sich nicht mehr mit {provider} anmelden und wird überall ' +
+    'abgemeldet. Ist das seine letzte Anmeldemethode, erhält es einen Link für eine einmalige Anmeldung.',
   'admin.unlink.done': 'Der Anbieter ist nicht mehr verknüpft.',
 
   'error.title': 'Das hat nicht geklappt',
@@ -397,14 +415,17 @@ export const pages: Record<keyof typeof english, string> = {
     'Beginnen Sie von vorn.',
   'error.FPC_INVALID_CODE': 'Der Code ist falsch, abgelaufen oder wurde bereits verwendet.',
   'error.FPC_INVALID_CREDENTIALS': 'Die Adresse oder das Passwort ist falsch, oder die Adresse wurde noch nicht bestätigt.',
+  'error.FPC_INVALID_CREDENTIALS.no-passwords': 'Diese Anmeldung ist ungültig oder abgelaufen.',
   'error.FPC_INVALID_EMAIL': 'Geben Sie genau eine E-Mail-Adresse ein, zum Beispiel name@example.com.',
   'error.FPC_INVALID_INPUT': 'Dieser Wert ist zu lang oder ungültig.',
   'error.FPC_INVALID_PHONE': 'Geben Sie eine vollständige Telefonnummer ein, die mit + und der Ländervorwahl beginnt.',
   'error.FPC_LAST_ADMIN': 'Dies ist der einzige Administrator. Machen Sie zuerst ein anderes Konto zum Administrator.',
-  'error.FPC_LAST_WAY_IN': 'Dies ist Ihre einzige Anmeldemethode. ' +
-    'Fügen Sie zuerst eine Adresse und ein Passwort hinzu oder verknüpfen Sie einen anderen Anbieter.',
+  'error.FPC_LAST_WAY_IN': 'Dies ist Ihre einzige Anmeldemethode. Fügen Sie auf Ihrer Kontoseite zuerst eine weitere ' +
+    'hinzu, und eine Adresse, falls Sie keine haben.',
   'error.FPC_SAME_FACTOR': 'Sie bräuchten dasselbe Postfach oder Gerät für beide Schritte der Anmeldung. Fügen Sie zuerst einen anderen ' +
     'zweiten Faktor oder eine andere Anmeldemethode hinzu.',
+  'error.FPC_SAME_FACTOR.recovery': 'Nach einem Link per E-Mail könnte dieses Konto keinen seiner zweiten Faktoren ' +
+    'verwenden. Schalten Sie diese zuerst aus.',
   'error.FPC_METHOD_NOT_ENABLED': 'Dieser zweite Faktor ist für dieses Konto nicht aktiviert.',
   'error.FPC_NO_EMAIL': 'Dafür ist ein Konto mit bestätigter Adresse nötig.',
   'error.FPC_NO_ENROLMENT': 'Die Einrichtung hat zu lange gedauert oder wurde woanders begonnen. Beginnen Sie von vorn.',

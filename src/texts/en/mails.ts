@@ -33,6 +33,7 @@ export const mails = {
   'mail.account-exists.subject': 'You already have an account at {appName}',
   'mail.account-exists.lead': 'Someone asked to use this address at {appName}, where it already has an account. Nothing was changed.',
   'mail.account-exists.closing': 'If it was you, log in, or reset your password from the login page.',
+  'mail.account-exists.closing.no-passwords': 'If it was you, log in as you usually do. If you cannot, contact us.',
 
   'mail.sign-up-dropped.subject': 'Your sign-up at {appName} was not kept',
   'mail.sign-up-dropped.lead': 'Your address is now confirmed at {appName}. Anyone can sign up with an address, and ' +
@@ -48,6 +49,8 @@ export const mails = {
   'mail.email-change-requested.subject': 'A new address was asked for at {appName}',
   'mail.email-change-requested.lead': 'Someone who is logged in to your account at {appName} has asked to change its address.',
   'mail.email-change-requested.closing': 'If this was not you, reset your password at once, which also stops the change.',
+  'mail.email-change-requested.closing.no-passwords': 'If this was not you, log in at once and log out your other ' +
+    'devices, which also stops the change. Then contact us.',
 
   'mail.email-changed.subject': 'Your address for {appName} was changed',
   'mail.email-changed.lead': 'Your account at {appName} now uses another address.',
@@ -58,6 +61,14 @@ export const mails = {
   'mail.reset-password.button': 'Choose a new password',
   'mail.reset-password.closing': IF_NOT_ASKED,
   'mail.reset-password.secured': 'To secure your account, an administrator has removed its password, linked providers and second factors.',
+
+  'mail.recover-account.subject': 'Get into your account at {appName}',
+  'mail.recover-account.lead': 'Open this link to log in to your account at {appName}:',
+  'mail.recover-account.button': 'Log in',
+  'mail.recover-account.closing': 'It works once, so add a way to log in straight away. Give it to nobody. ' +
+    'If it has expired, contact us for a new one.',
+  'mail.recover-account.secured': 'To secure your account, an administrator has removed its ways to log in and its ' +
+    'second factors. The link works once, so add a way to log in straight away. If it has expired, contact us.',
 
   'mail.password-changed.subject': 'Your password for {appName} was changed',
   'mail.password-changed.lead': 'The password of your account at {appName} was changed.',

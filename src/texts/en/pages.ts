@@ -109,6 +109,10 @@ export const pages = {
   'reset-password.done': 'Your password is set. Log in with it.',
   'reset-password.used.title': 'Your password is set',
   'reset-password.used': 'This link has been used to choose a new password, and it works only once.',
+  'recover.title': 'Get into your account',
+  'recover.lead': 'This logs you in as {email}. The link works only once.',
+  'recover.next': 'The link is used up. Before you leave, add a way to log in on your account page.',
+  'recover.dead-link': 'It has expired, or has been used. Contact us for a new one.',
   'change-email.title': 'Confirm your new address',
   'change-email.lead': 'From now on, your account will use {email}.',
   'change-email.button': 'Confirm',
@@ -143,7 +147,8 @@ export const pages = {
   'factor.email': 'Codes by e-mail',
   'factor.email.use': 'Send a code by e-mail',
   'factor.email.prompt': 'Type the code that we sent to your e-mail address.',
-  'factor.email.about': 'We mail you a code when you log in. Whoever can read your mail can also reset your password, so an app is safer.',
+  'factor.email.about': 'We mail you a code when you log in. Whoever can read your mail may get into your account ' +
+    'with that alone, so an app is safer.',
   'factor.sms': 'Codes by SMS',
   'factor.sms.use': 'Send a code by SMS',
   'factor.sms.prompt': 'Type the code that we sent to your phone.',
@@ -181,7 +186,7 @@ export const pages = {
   'password.done': 'Your password is set, and your other devices are logged out.',
 
   'factors.heading': 'Second factors',
-  'factors.lead': 'With a second factor, your password alone is not enough to log in.',
+  'factors.lead': 'With a second factor, logging in takes one more step, which only you can give.',
   'factors.on': 'On',
   'factors.off': 'Off',
   'factors.add': 'Set up',
@@ -216,7 +221,8 @@ export const pages = {
   'providers.unlinked': '{provider} is no longer linked.',
 
   'sessions.title': 'Your devices',
-  'sessions.lead': 'You are logged in on these devices. Log out any that you do not recognise, and then change your password.',
+  'sessions.lead': 'You are logged in on these devices. Log out any that you do not recognise, ' +
+    'and then change how you log in.',
   'sessions.current': 'This device',
   'sessions.last-active': 'Last active:',
   'sessions.app': 'In an app',
@@ -232,6 +238,7 @@ export const pages = {
   'device.unknown': 'Unknown device',
   'method.password': 'Password',
   'method.confirm-email': 'Confirmation link',
+  'method.recover-account': 'Recovery link',
   'method.remember-me': 'Remembered login',
   'method.impersonation': 'An administrator acting as this account',
 
@@ -266,6 +273,7 @@ export const pages = {
   'event.password-check-failed': 'Wrong password given',
   'event.password-reset': 'Password reset',
   'event.password-reset-requested': 'Password reset requested',
+  'event.recovery-started': 'Recovery link issued',
   'event.roles-changed': 'Roles changed',
   'event.send-failed': 'A message could not be sent',
   'event.session-revoked': 'A device was logged out',
@@ -308,6 +316,7 @@ export const pages = {
   'admin.saved': 'The change is saved.',
   'admin.new.title': 'Add an account',
   'admin.new.lead': 'The address counts as confirmed. It is sent a link to choose a password.',
+  'admin.new.lead.no-passwords': 'The address counts as confirmed. It is sent a link that logs in once.',
   'admin.new.button': 'Add the account',
   'admin.new.done': 'The account is added, and its link is on the way.',
   'admin.account.title': 'Manage an account',
@@ -327,6 +336,10 @@ export const pages = {
   'admin.send-reset': 'Send a password link',
   'admin.send-reset.lead': 'This account will be sent a link to choose a new password. Its present password keeps working until then.',
   'admin.send-reset.done': 'The link has been sent.',
+  'admin.send-recovery': 'Send a recovery link',
+  'admin.send-recovery.lead': 'This account will be sent a link that logs in once, so that its owner can add a way ' +
+    'to log in. Its second factors are still asked for.',
+  'admin.send-recovery.done': 'The link has been sent.',
   'admin.set-email': 'Change the address',
   'admin.set-email.lead': 'The new address counts as confirmed at once, and the account is logged out everywhere.',
   'admin.set-email.done': 'The address has been changed.',
@@ -338,10 +351,14 @@ export const pages = {
   'admin.end-all.done': 'Everyone is logged out.',
   'admin.reset-factors': 'Turn off second factors',
   'admin.reset-factors.lead': 'The password alone will then open this account. First make sure that its owner is the one who asked.',
+  'admin.reset-factors.lead.no-passwords': 'One step will then open this account. ' +
+    'First make sure that its owner is the one who asked.',
   'admin.reset-factors.done': 'The second factors are turned off.',
   'admin.secure': 'Secure the account',
   'admin.secure.lead': 'This is for an account that an intruder has entered. It loses its password, linked providers, second factors ' +
     'and logins, and its address is sent a link to choose a new password.',
+  'admin.secure.lead.no-passwords': 'This is for an account that an intruder has entered. It loses its linked ' +
+    'providers, passkeys, second factors and logins. Only whoever reads its mail can then get back in.',
   'admin.secure.done': 'The account is secured, and its link is on the way.',
   'admin.suspend': 'Suspend',
   'admin.suspend.lead': 'This account will be logged out everywhere, and cannot log in until you activate it again.',
@@ -354,6 +371,8 @@ export const pages = {
   'admin.delete.done': 'The account has been deleted.',
   'admin.unlink': 'Unlink',
   'admin.unlink.lead': 'This account will no longer be able to log in with {provider}, and will be logged out everywhere.',
+  'admin.unlink.lead.no-passwords': 'This account will no longer be able to log in with {provider}, and will be ' +
+    'logged out everywhere. If that is its last way in, its address is sent a link that logs in once.',
   'admin.unlink.done': 'The provider is no longer linked.',
 
   'error.title': 'That did not work',
@@ -374,13 +393,17 @@ export const pages = {
   'error.FPC_INVALID_CHALLENGE': 'That attempt has expired, was sent twice or had too many wrong codes. Start again.',
   'error.FPC_INVALID_CODE': 'The code is wrong, has expired or has been used.',
   'error.FPC_INVALID_CREDENTIALS': 'The address or password is wrong, or the address has not been confirmed.',
+  'error.FPC_INVALID_CREDENTIALS.no-passwords': 'That login is not valid, or has expired. Try again.',
   'error.FPC_INVALID_EMAIL': 'Give one e-mail address, such as name@example.com.',
   'error.FPC_INVALID_INPUT': 'That value is too long or not valid.',
   'error.FPC_INVALID_PHONE': 'Give a whole phone number, starting with + and the country code.',
   'error.FPC_LAST_ADMIN': 'This is the only administrator. Make another account one first.',
-  'error.FPC_LAST_WAY_IN': 'This is your only way to log in. First add an address and a password, or link another provider.',
+  'error.FPC_LAST_WAY_IN': 'This is your only way to log in. First add another one on your account page, ' +
+    'and an address if you have none.',
   'error.FPC_SAME_FACTOR': 'You would then need one mailbox or key for both steps of a login. First add another second factor, or ' +
     'another way to log in.',
+  'error.FPC_SAME_FACTOR.recovery': 'After a mailed link, this account could give none of its second factors. ' +
+    'First turn those off.',
   'error.FPC_METHOD_NOT_ENABLED': 'That second factor is not turned on for this account.',
   'error.FPC_NO_EMAIL': 'This needs an account with a confirmed address.',
   'error.FPC_NO_ENROLMENT': 'The set-up took too long, or was begun elsewhere. Start again.',

@@ -40,9 +40,9 @@ export interface AccountAdministration<Types extends AccountTypes = AccountTypes
   revokeAllSessions (by?: Login): Promise<void>
   impersonate (id: string, by: Login): Promise<Grant<Types['account']>>
   listWaysIn (id: string): Promise<WayInSummary[]>
-  /** The address counts as confirmed. Ends the account's logins. */
+  /** The address counts as confirmed. Ends the account's logins. An unconfirmed account is claimed. */
   setEmail (id: string, email: string, by?: Login): Promise<Types['account']>
-  /** Removes every way in and login, and mails a link to choose a password. It waits for `send`, and rejects if that fails. */
+  /** Removes every way in and login, and mails the owner a way back. It waits for `send`, and rejects if that fails. */
   secure (id: string, by?: Login): Promise<void>
 }
 

@@ -152,7 +152,7 @@ export const adminRoutes = {
   adminSecure: adminRoute({
     method: 'POST',
     url: '/:id/secure',
-    summary: 'Remove an account\'s every way in and login, and mail it a link to choose a password',
+    summary: 'Remove an account\'s every way in and login, and mail its owner a way back',
     replies: { 200: done },
     isOnByDefault: follows('adminSetPassword', 'adminResetMfa'),
     handle: ({ context, params, login }) => secure(context, params.id, login)

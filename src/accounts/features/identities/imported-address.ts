@@ -15,8 +15,10 @@ import { insertIdentity, listIdentityRows } from './store.js'
 export function planSettling (signIn: SignIn, account: AccountRow): Plan {
   const { context, address } = signIn
   const isShared = hasPassword(context, account)
-  if (address.email === account.email && (isShared ? address.provesMailbox : address.isVerified)) {
-    return isShared ? planClaim(signIn, account) : planConfirmation(signIn, account)
+  if (address.email === account.email) {
+    // With passwords off the hash opens nothing, but whoever chose it may still have added the rest.
+    if (account.password_hash !== null && address.provesMailbox) return planClaim(signIn, account)
+    if (!isShared && address.isVerified) return planConfirmation(signIn, account)
   }
   if (!context.settings.requireConfirmedEmail) return { account }
   if (isShared) throw refused('email_unconfirmed')
@@ -58,7 +60,7 @@ function planConfirmation ({ client }: SignIn, account: AccountRow): Plan {
 }
 
 function planWithoutAddress ({ context, client }: SignIn, account: AccountRow): Plan {
-  const changes = { email: null, contested: 0 }
+  const changes = { email: null, contested: 0, password_hash: null }
   return {
     account,
     changes,

@@ -8,9 +8,10 @@ import type { Context } from '../../kernel/context.js'
 import { NotFoundError } from '../../kernel/errors.js'
 import type { Client } from '../../kernel/inputs/client.js'
 import { endLogins } from '../../kernel/lifecycle/occasions.js'
+import { administerWaysIn } from '../../kernel/lifecycle/way-back.js'
 import { readWaysIn, refuseDeadEnd, requireWayIn } from '../../kernel/proof/ways-in.js'
 import { withActing } from '../../kernel/logins/acting.js'
-import { administer, refuseOwnAccount, requireAccount } from '../../kernel/logins/authority.js'
+import { refuseOwnAccount, requireAccount } from '../../kernel/logins/authority.js'
 import { proveConfirmedOwner, proveIdentity, type Proven } from '../../kernel/proof/fresh-proof.js'
 import type { Login } from '../../kernel/logins/login.js'
 import { isLive } from '../../kernel/logins/standing.js'
@@ -98,7 +99,7 @@ export async function unlinkIdentity (
   notify(context, await withActing(context, login, async (db, { account, session }) => {
     const notice = await detachIdentity(context, db, account, provider, sourceOf(login), session.id)
     const left = await readWaysIn(context, db, account)
-    requireWayIn(account, left)
+    requireWayIn(account, left, context.provided.usesPasswords)
     refuseDeadEnd(context, left)
     return notice
   }), sourceOf(login).client)
@@ -121,8 +122,10 @@ async function detachIdentity (
   return { account, kind: 'identity-unlinked', provider }
 }
 
-/** An administrator may remove even the last way in, since a password reset or `setEmail` gives the account back. */
+/** An administrator may remove even the last way in, since a reset or a recovery link gives the account back. */
 export async function removeIdentity (context: Context, id: string, provider: string, by?: Login): Promise<void> {
   refuseOwnAccount(id, by)
-  notify(context, await administer(context, id, by, (db, account, source) => detachIdentity(context, db, account, provider, source)))
+  notify(context, await administerWaysIn(context, id, by, (db, account, source) => {
+    return detachIdentity(context, db, account, provider, source)
+  }))
 }

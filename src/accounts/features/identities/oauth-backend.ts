@@ -9,6 +9,7 @@ import { enter } from '../../kernel/passport/entrance.js'
 import { findKeptChallenge, keepChallenge } from '../../kernel/passport/kept-challenge.js'
 import { checkOrigin } from '../../kernel/passport/origin-check.js'
 import { AccountSessionManager } from '../../kernel/passport/session-manager.js'
+import { noteWayIn } from '../../kernel/passport/site-ways-in.js'
 import { toRefusal } from '../../kernel/passport/way-in.js'
 import { digest } from '../../kernel/secrets/random-tokens.js'
 import { addPoint } from '../../kernel/store/limits.js'
@@ -22,6 +23,7 @@ export function createOAuthBackend (context: Context): Backend {
   return {
     forApps: (passport) => createAppBackend(context, passport),
     loginStrategiesOf: ({ sessionManager }) => sessionManager instanceof AccountSessionManager ? sessionManager.loginStrategies : undefined,
+    noteProviders: () => noteWayIn(context, 'provider'),
     async claimState (state, expiresAt) {
       const { points } = await addPoint(context.db, `oauthState:${digest(state)}`, Date.now(), Math.ceil(expiresAt))
       return points === 1

@@ -4,6 +4,7 @@ import type { Context } from '../../kernel/context.js'
 import { describeClient, type Client } from '../../kernel/inputs/client.js'
 import { normalizeEmail } from '../../kernel/inputs/email-address.js'
 import { assignAddress, findClaimants } from '../../kernel/lifecycle/address.js'
+import { offerRecovery } from '../../kernel/lifecycle/way-back.js'
 import type { Refund } from '../../kernel/limits/limiter.js'
 import { startResponseFloor } from '../../kernel/limits/response-floor.js'
 import { withActing } from '../../kernel/logins/acting.js'
@@ -19,6 +20,7 @@ import { isKnownClient } from '../../kernel/store/activity.js'
 import { insertReceipt, listReceipts } from '../../kernel/store/receipts.js'
 import type { AccountRow, Db } from '../../kernel/store/tables.js'
 import { deleteTokens, listTokenRows } from '../../kernel/store/tokens.js'
+import { claimForAsker } from './asker-claim.js'
 import { explainDeadLink } from './dead-links.js'
 import { AddressContestedError } from './errors.js'
 
@@ -65,13 +67,17 @@ export async function confirmEmailChange (context: Context, { token: text }: { t
     await requireAsker(db, before, claimants, client)
     // The login that asked stays, even if the old mailbox opened it.
     const [asker] = await listReceipts(db, 'asker', [askerOf(token.hash)], Date.now())
-    const after = await assignAddress(context, db, before, token.data!, claimants, { client }, asker?.data ?? undefined)
+    const askerId = asker?.data ?? undefined
+    const moved = await assignAddress(context, db, before, token.data!, claimants, { client }, askerId)
+    const after = isUnconfirmed(before) ? await claimForAsker(context, db, moved, askerId) : moved
+    const mail = isUnconfirmed(before) ? await offerRecovery(context, db, after, { client }) : undefined
     await noteUsedLinks(db, [token])
-    return { before, after }
+    return { before, after, mail }
   })
   if (change === undefined) throw await explainDeadLink(context, 'change-email', text)
 
   notify(context, { account: change.before, kind: 'email-changed' }, client)
+  if (change.mail !== undefined) dispatch(context, change.after.id, { ...change.mail, client })
   return toAccount(context, change.after)
 }
 

@@ -5,9 +5,11 @@ import type { Context } from '../../kernel/context.js'
 import { InvalidInputError } from '../../kernel/errors.js'
 import type { Client } from '../../kernel/inputs/client.js'
 import { claimAccount, foreseeClaim } from '../../kernel/lifecycle/claim.js'
+import { offerRecovery } from '../../kernel/lifecycle/way-back.js'
 import { readChoices, type Candidate, type LoginChoices } from '../../kernel/logins/admission.js'
 import { dispatch } from '../../kernel/messages/delivery.js'
 import type { SignUp } from '../../kernel/provided.js'
+import type { Draft } from '../../kernel/messages/message.js'
 import { findStoredToken } from '../../kernel/secrets/random-tokens.js'
 import { findAccount, updateAccount, withAccountLocked } from '../../kernel/store/accounts.js'
 import type { AccountRow, Db } from '../../kernel/store/tables.js'
@@ -102,7 +104,7 @@ async function planConfirmation (context: Context, input: Confirmation, client: 
 
   const { kept } = await decide(context.db, account)
   const foreseen = attributes === undefined ? kept.attributes : foreseeAttributes(context, kept.attributes, attributes, COMPLETING)
-  let resetToken: string | undefined
+  let mail: Draft | undefined
   let loss: Loss | undefined
   return {
     account,
@@ -114,11 +116,14 @@ async function planConfirmation (context: Context, input: Confirmation, client: 
       const confirmed = await updateAccount(db, found.id, kept)
       await record(db, found.id, 'email-confirmed', { client })
       if (dropsAttributes && attributes === undefined) loss = 'attributes'
-      if (losesPassword) resetToken = await issueReset(context, db, confirmed)
+      const resetToken = losesPassword ? await issueReset(context, db, confirmed) : undefined
+      mail = resetToken === undefined
+        ? await offerRecovery(context, db, confirmed, { client })
+        : { kind: 'reset-password', to: confirmed.email!, token: resetToken }
       return attributes === undefined ? confirmed : writeAttributes(context, db, confirmed, attributes, COMPLETING, { client })
     },
     findLoss: () => loss,
-    afterwards: () => resetToken && dispatch(context, account.id, { kind: 'reset-password', to: account.email!, token: resetToken, client })
+    afterwards: () => mail && dispatch(context, account.id, { ...mail, client })
   }
 }
 

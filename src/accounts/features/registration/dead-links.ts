@@ -11,6 +11,7 @@ export async function explainDeadLink (context: Context, purpose: 'confirm-email
   const account = await findAccountOfUsedLink(context.db, purpose, text)
   if (account === undefined) return new InvalidTokenError()
   const error = new AlreadyConfirmedError()
+  if (!context.provided.usesPasswords) error.message = 'This address is confirmed already. Log in.'
   accountsOfRepeats.set(error, toAccount(context, account))
   return error
 }

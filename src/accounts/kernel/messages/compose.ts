@@ -15,8 +15,11 @@ export function compose (context: Context, given: Draft, { language, texts }: Ca
   const { settings, wordings } = context
   const { appName, baseUrl, languages } = settings
   const wording = wordings[draft.kind]!(settings, given)
+  // A text that advises a reset has a second form, for a site that has none.
+  const lookUp = (catalogue: Texts, key: string): string | undefined =>
+    (context.provided.usesPasswords ? undefined : catalogue[`mail.${key}.no-passwords`]) ?? catalogue[`mail.${key}`]
   const find: FindText = (key, values) => {
-    const text = texts[`mail.${key}`] ?? (mails as Texts)[`mail.${key}`]
+    const text = lookUp(texts, key) ?? lookUp(mails, key)
     return text === undefined ? undefined : fillIn(text, { appName, ...draft.values, ...wording.values, ...values })
   }
   const part = (name: 'subject' | 'lead' | 'closing'): string => find(`${draft.kind}.${name}`) ?? wording[name]!

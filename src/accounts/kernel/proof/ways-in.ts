@@ -21,8 +21,9 @@ export function hasSecondFactor (waysIn: readonly WayInSummary[], method: string
 }
 
 /** Throws if these ways in leave the account none to begin a login with. */
-export function requireWayIn ({ email }: AccountRow, waysIn: readonly WayInSummary[]): void {
+export function requireWayIn ({ email }: AccountRow, waysIn: readonly WayInSummary[], usesPasswords = true): void {
   if (waysIn.filter(beginsLogin).some(({ type }) => type !== 'password' || email !== null)) return
+  if (!usesPasswords) throw new LastWayInError('another way in')
   const hasPassword = waysIn.some(({ type }) => type === 'password')
   throw new LastWayInError([email === null ? 'an address' : [], hasPassword ? [] : 'a password'].flat().join(' and '))
 }

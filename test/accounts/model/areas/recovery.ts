@@ -1,8 +1,7 @@
 // Getting back in. Every run ends with both of these commands.
 import { holds, logInWith, waysOf } from '../acts.js'
 import { defineCommand, type Area, type World } from '../area.js'
-import { providerAccount } from '../credentials.js'
-import type { Person } from '../model.js'
+import type { Credential, Person } from '../model.js'
 import { administer } from '../people.js'
 import { changesAddress } from './addresses.js'
 import { setAddress } from './administration.js'
@@ -36,6 +35,11 @@ export const someoneGetsIn = defineCommand('someone who holds every credential l
 const isAddressLost = ({ model }: World) => !holds('owner', model.one('mailbox')) || model.credentials.some((each) =>
   holds('intruder', each) && (each.value === model.address || each.value?.email === model.address))
 
+/** It stands for the mailbox, and so is removed with that. */
+const recoveryLink = ({ model }: World, token: string): Credential => Object.create(model.one('mailbox'), {
+  logIn: { value: (client, _who, choices) => client.send('POST /recover-account/confirm', { token, ...choices }) }
+})
+
 async function ownerReturns (world: World, link?: { token: string }) {
   const { model, report } = world
   const { passwords, emailLogin } = model.options
@@ -45,13 +49,13 @@ async function ownerReturns (world: World, link?: { token: string }) {
   }
   if (emailLogin) return getsIn(world, 'owner')
   report.reach('a site with only social login secures an account')
-  model.add(Object.assign(providerAccount(world, 'owner', model.address), { removed: true, retried: true }))
-  return link !== undefined || getsIn(world, 'owner')
+  if (link === undefined) return false
+  if (await logInWith(world, recoveryLink(world, link.token), { who: 'owner' }) === undefined) return false
+  await linksProvider({ who: 'owner' }).run(model, world)
+  return model.one('provider') !== undefined && getsIn(world, 'owner')
 }
 
 export const secures = defineCommand('the administrator secures the account', {
-  // On a site with only social login the owner's link is not followed, so nothing can come after it.
-  when: ({ options }, { isLast }) => isLast || options.passwords || options.emailLogin,
   async run (world) {
     const { model, site, report } = world
     report.reach('an account is secured while the intruder is in it',
