@@ -54,7 +54,8 @@ const ACTIONS = new Map<string, Action>(Object.entries({
 // On their own account, administrators use the same pages as everyone, which ask for proof.
 export function canDo ({ site, login }: View, name: string, account: Account): boolean {
   const action = ACTIONS.get(name)
-  return action !== undefined && site.routes.isOn(action.route) && account.id !== login!.account.id && (action.fits?.(account, site) ?? true)
+  if (action === undefined || account.id === login!.account.id) return false
+  return site.routes.isOn(action.route) && (action.fits?.(account, site) ?? true)
 }
 
 export function actionButtons (view: View, account: Account): Content {
