@@ -29,7 +29,9 @@ export type { Account, AccountStatus, AccountTypes, Attributes, WayInSummary } f
 export type { ActivityEvent, ActivityType, ActivityTypes } from './kernel/activity/events.js'
 export type { Occasion, TableDeclaration } from './kernel/answers.js'
 export type { Storage } from './kernel/api.js'
-export type { AnyAnswer, Attempt, Challenge, MfaMethod, SecondFactor, SecondFactorMethods } from './kernel/challenges/challenge.js'
+export type {
+  AnyAnswer, Attempt, Challenge, FactorEnrolment, MfaMethod, SecondFactor, SecondFactorMethods
+} from './kernel/challenges/challenge.js'
 export type { Description } from './kernel/description.js'
 export type { Client } from './kernel/inputs/client.js'
 export type { Page, PageRequest } from './kernel/inputs/fields.js'

@@ -1,5 +1,27 @@
 import { checkFunction, checkOption, checkOptionalFunction, checkOptionNames } from '../core/options.js'
-import type { PageSet } from './page.js'
+import { showingGivenCodes } from './account/given-codes.js'
+import type { Content } from './html/html.js'
+import type { PageSet, View } from './page.js'
+
+/** How the pages offer a feature's second factor to someone who needs one. */
+interface OfferedFactor {
+  /** The page on which an open login adds it. */
+  page?: string
+  /**
+   * For a login that waits for a required factor. It posts `method` and its own fields to `action`. With `step` set to
+   * `'options'`, the post is answered with the options of `mfaEnrol`, as JSON.
+   */
+  form: (view: View, action: string) => Content
+  /** Gives the fields for `mfaEnrolConfirm` from what the form has posted. */
+  read: (view: View) => object
+}
+
+declare module './page.js' {
+  interface PageSet {
+    /** By method. */
+    enrolments?: Readonly<Record<string, OfferedFactor>>
+  }
+}
 
 const PAGE_KEYS = ['path', 'needs', 'routes', 'parent', 'leadsTo', 'link', 'tab', 'isWide', 'replacesLogin', 'show', 'submit']
 const NEEDS = ['anyone', 'user', 'proof', 'admin']
@@ -8,7 +30,7 @@ const defined = new WeakSet<object>()
 
 /** Declares pages for a feature's `pages`, or for the `extensions` option of `accountPages`. */
 export function definePages (set: PageSet): PageSet {
-  checkOptionNames('definePages()', set, ['pages', 'texts', 'scripts', 'factors', 'sections'])
+  checkOptionNames('definePages()', set, ['pages', 'texts', 'scripts', 'factors', 'enrolments', 'sections'])
   const { pages = {}, texts = { en: {} }, sections = {} } = set
   checkOption('texts', typeof texts.en === 'object', 'an object of texts by language, with all of them in "en"')
   checkOptionNames('"sections"', sections, ['login', 'account', 'adminAccount'])
@@ -21,8 +43,14 @@ export function definePages (set: PageSet): PageSet {
     checkFunction(`pages.${name}.show`, page.show)
     checkOptionalFunction(`pages.${name}.submit`, page.submit)
   }
-  defined.add(set)
-  return set
+  for (const [method, offered] of Object.entries(set.enrolments ?? {})) {
+    checkOptionNames(`"enrolments.${method}"`, offered, ['page', 'form', 'read'])
+    for (const name of ['form', 'read'] as const) checkFunction(`enrolments.${method}.${name}`, offered[name])
+  }
+  const served = Object.entries(pages).map(([name, page]) => [name, showingGivenCodes(page)])
+  const result = { ...set, pages: Object.fromEntries(served) }
+  defined.add(set).add(result)
+  return result
 }
 
 export function isPageSet (value: unknown): value is PageSet {

@@ -30,12 +30,13 @@ export function passkeys (options: PasskeyOptions = {}) {
       const party = findRelyingParty(options, tools.site)
       const webAuthn = createWebAuthn(party)
       const { wayIn, secondFactor, ...loginMethods } = createLogin(tools, webAuthn)
-      const methods: PasskeyMethods = { ...createRegistration(tools, webAuthn), ...createManagement(tools, party), ...loginMethods }
+      const { enrolment, ...registration } = createRegistration(tools, webAuthn)
+      const methods: PasskeyMethods = { ...registration, ...createManagement(tools, party), ...loginMethods }
       return {
         methods,
         routes: createRoutes(methods),
         waysIn: { passkey: wayIn },
-        secondFactors: [secondFactor],
+        secondFactors: [{ ...secondFactor, enrolment }],
         afterTwoFactors: trustVerification,
         async listWaysIn (db, { id }) {
           const waysIn = (await listRows(db, id)).map((row): WayInSummary => ({

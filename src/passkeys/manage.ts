@@ -2,7 +2,7 @@
 import { refusals, type FeatureTools } from '../accounts/index.js'
 import type { Passkey, PasskeyMethods } from './methods.js'
 import type { RelyingParty } from './options.js'
-import { isSecondFactor, listRows, type Db, type PasskeyRow, type Tables } from './tables.js'
+import { isSecondFactor, listRows, turnOnSecondFactor, type Db, type PasskeyRow, type Tables } from './tables.js'
 import { userHandleOf } from './webauthn.js'
 
 export const LONGEST_NAME = 100
@@ -62,7 +62,7 @@ export function createManagement (tools: FeatureTools<Tables>, party: RelyingPar
       await tools.changeWaysIn(await tools.proveIdentity(login, { password }), async (db, account) => {
         if (!enabled) return dropSecondFactor(db, account.id)
         if ((await listRows(db, account.id)).length === 0) throw refusals.notFound('passkey')
-        await db.insertInto('passkey_factors').values({ account_id: account.id }).onConflict((conflict) => conflict.doNothing()).execute()
+        await turnOnSecondFactor(db, account.id)
       })
     },
 

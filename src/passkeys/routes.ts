@@ -13,6 +13,7 @@ const passkey = described('The passkey',
   object({ id: text, credentialId: text, name: textOrNull, synced: flag, createdAt: time, lastUsedAt: timeOrNull }))
 
 type Options = Promise<{ challenge: string } & Record<string, unknown>>
+type Switched = Promise<{ ok: boolean, backupCodes?: string[] }>
 
 export const createRoutes = (methods: PasskeyMethods) => ({
   passkeyRegisterOptions: {
@@ -92,14 +93,21 @@ export const createRoutes = (methods: PasskeyMethods) => ({
     summary: 'Give fresh proof, and choose whether other logins ask for a passkey too',
     needs: 'user',
     input: object({ enabled: flag, password }, ['enabled']),
-    replies: { 200: done },
-    handle: ({ login, input }: FeatureCall<Proven & { enabled: boolean }>) => methods.setSecondFactor(login, input)
+    replies: {
+      200: described('With backup codes, shown this once, if the account had none',
+        object({ ok: flag, backupCodes: listOf(text) }, ['ok']))
+    },
+    async handle ({ login, input }: FeatureCall<Proven & { enabled: boolean }>): Switched {
+      await methods.setSecondFactor(login, input)
+      return { ok: true }
+    }
   },
   adminRemovePasskeys: {
     method: 'DELETE',
     url: '/admin/accounts/:id/passkeys',
     summary: 'Remove an account\'s passkeys, and end its logins',
     needs: 'admin',
+    follows: ['adminSetPassword'],
     replies: { 200: done },
     handle: ({ login, params }: FeatureCall<{}>) => methods.removeAll(params.id!, login)
   }

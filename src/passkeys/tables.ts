@@ -62,3 +62,8 @@ export function listRows (db: Db, accountId: string): Promise<PasskeyRow[]> {
 export async function isSecondFactor (db: Db, accountId: string): Promise<boolean> {
   return await db.selectFrom('passkey_factors').selectAll().where('account_id', '=', accountId).executeTakeFirst() !== undefined
 }
+
+export async function turnOnSecondFactor (db: Db, accountId: string): Promise<void> {
+  await db.insertInto('passkey_factors').values({ account_id: accountId })
+    .onConflict((conflict) => conflict.doNothing()).execute()
+}

@@ -6,7 +6,7 @@ import { field } from '../html/field.js'
 import { html, type Content } from '../html/html.js'
 import { factorName } from '../html/names.js'
 import { about, form, pageButton, pageLink, paragraph, rows, section, tag, type Row } from '../html/parts.js'
-import type { Page, Redirect, View } from '../page.js'
+import type { Page, PageSet, Redirect, View } from '../page.js'
 import { codeOf, ignoring } from '../serving/interruptions.js'
 import { backToAccount } from './back.js'
 import { backupCodePages, showBackupCodes } from './backup-codes.js'
@@ -32,8 +32,34 @@ export function listOfferedFactors ({ site }: View): string[] {
   return site.secondFactors.filter((method) => Object.values(ROUTES.get(method)!).every(site.routes.isOn))
 }
 
-function canAdd (view: View, method: string): boolean {
-  return listOfferedFactors(view).includes(method) && (method !== 'email' || view.login?.account.email !== null)
+export function findOffer ({ site }: View, method: string): NonNullable<PageSet['enrolments']>[string] | undefined {
+  return site.sets.find(({ enrolments = {} }) => Object.hasOwn(enrolments, method))?.enrolments![method]
+}
+
+async function listAddable (view: View): Promise<string[]> {
+  const addable: string[] = await view.accounts.mfa.listAddableMethods(view.login!)
+  return listOfferedFactors(view).filter((method) => addable.includes(method))
+}
+
+const canAdd = async (view: View, method: string): Promise<boolean> => (await listAddable(view)).includes(method)
+
+/** For a login that is asked for a second factor and has none that it can give. */
+export async function offerToAddFactor (view: View): Promise<Content> {
+  const { t, accounts, askedFor: returnTo } = view
+  const again = pageButton(view, 'login', t('challenge.start-again'), { again: '1', returnTo })
+  // The account has a factor that guards its ways in, and only a login of another kind can give it.
+  if (await accounts.findMissingProof(view.login!, { changesWaysIn: true }) === 'second-factor') {
+    return [paragraph(t('challenge.no-method')), again]
+  }
+  const builtIn = listOfferedFactors(view)
+  const toRow = (method: string): Row | false => {
+    const name = factorName(view, method)
+    const [page, values] = builtIn.includes(method) ? ['addFactor', { method }] : [findOffer(view, method)?.page, {}]
+    const action = page !== undefined && pageButton(view, page, about(t('factors.add'), name), { ...values, returnTo })
+    return action !== false && { label: name, action }
+  }
+  const list = rows((await accounts.mfa.listAddableMethods(view.login!, { forStepUp: true })).map(toRow))
+  return [paragraph(t('step-up.no-factor')), list, pageLink(view, 'account', t('page.to-account'))]
 }
 
 export function phoneField (view: View): Content {
@@ -44,13 +70,14 @@ export async function factorSection (view: View): Promise<Content> {
   const { t, site } = view
   if (!site.routes.isOn('mfaStatus')) return false
   const { methods, backupCodesLeft }: MfaStatus = await view.call('mfaStatus')
+  const addable = await listAddable(view)
 
   const toRow = (method: string): Row | false => {
     const name = factorName(view, method)
     const enabled = methods.find((each) => each.method === method)
     if (enabled === undefined) {
       const action = pageButton(view, 'addFactor', about(t('factors.add'), name), { method })
-      return canAdd(view, method) && { label: name, detail: t('factors.off'), action }
+      return addable.includes(method) && { label: name, detail: t('factors.off'), action }
     }
     return {
       label: name,
@@ -74,9 +101,9 @@ const addFactor: Page = {
   needs: 'proof',
   parent: 'account',
   leadsTo: ['confirmFactor', 'backupCodes'],
-  show (view) {
+  async show (view) {
     const { t, params: { method = '' } } = view
-    if (!canAdd(view, method)) return backToAccount(view)
+    if (!await canAdd(view, method)) return backToAccount(view)
     return {
       title: factorName(view, method),
       content: [
@@ -87,10 +114,10 @@ const addFactor: Page = {
   },
   async submit (view) {
     const { params: { method = '' }, values: { password, phone }, site, reply } = view
-    if (!canAdd(view, method)) return backToAccount(view)
+    if (!await canAdd(view, method)) return backToAccount(view)
     const { secret, uri } = await view.call(ROUTES.get(method)!.setUp, { password, phone })
     site.keepsakes.write(reply, 'setup', view.login!.id, { method, secret, uri } satisfies Setup, SETUP_SECONDS)
-    return { redirectTo: view.urlOf('confirmFactor', { method }) }
+    return { redirectTo: view.urlOf('confirmFactor', { method, returnTo: view.returnTo }) }
   }
 }
 
@@ -108,21 +135,23 @@ const confirmFactor: Page = {
       content: [
         setup.uri === undefined ? paragraph(t(`factor.${method}.prompt`)) : describeKey(view, setup.uri, setup.secret!),
         form(view, { button: t('factors.confirm'), cancel: view.urlOf('account') }, codeField(view, t('form.code'))),
-        setup.uri === undefined && pageLink(view, 'addFactor', t('challenge.send-again'), { method })
+        setup.uri === undefined &&
+          pageLink(view, 'addFactor', t('challenge.send-again'), { method, returnTo: view.returnTo })
       ]
     }
   },
   async submit (view) {
     const { params: { method = '' }, values: { code = '' } } = view
-    if (!canAdd(view, method)) return backToAccount(view)
+    if (!listOfferedFactors(view).includes(method)) return backToAccount(view)
     if (code.trim() === '') throw view.refuse('code', 'form.required')
     const notice = view.t('factors.added', { factor: factorName(view, method) })
+    const redirectTo = view.urlOf('backupCodes', { returnTo: view.returnTo })
     try {
       const { backupCodes } = await view.call(ROUTES.get(method)!.confirm, { code })
       view.site.keepsakes.clear(view.reply, 'setup')
-      return showBackupCodes(view, backupCodes, notice)
+      return { ...showBackupCodes(view, backupCodes, notice), redirectTo }
     } catch (error) {
-      if (codeOf(error) === 'FPC_ALREADY_ENROLLED') return { redirectTo: view.urlOf('backupCodes'), notice }
+      if (codeOf(error) === 'FPC_ALREADY_ENROLLED') return { redirectTo, notice }
       if (codeOf(error) === 'FPC_NO_ENROLMENT') return afterLostSetup(view)
       throw error
     }
@@ -144,7 +173,8 @@ async function afterLostSetup (view: View): Promise<Redirect> {
   const { method } = view.params
   const { methods } = await view.accounts.mfa.status(view.login!.account.id)
   if (methods.some((each) => each.method === method)) return backToAccount(view)
-  return { redirectTo: view.urlOf('addFactor', { method }), problems: [{ text: view.t('error.FPC_NO_ENROLMENT') }] }
+  const redirectTo = view.urlOf('addFactor', { method, returnTo: view.returnTo })
+  return { redirectTo, problems: [{ text: view.t('error.FPC_NO_ENROLMENT') }] }
 }
 
 const removeFactor: Page = {

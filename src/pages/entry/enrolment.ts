@@ -1,6 +1,8 @@
 // Adds the second factor that a login is waiting for.
 import { afterEnrolment } from '../account/backup-codes.js'
-import { describeKey, listOfferedFactors, phoneField, SETUP_SECONDS, type Setup } from '../account/factors.js'
+import {
+  describeKey, findOffer, listOfferedFactors, phoneField, SETUP_SECONDS, type Setup
+} from '../account/factors.js'
 import { codeField } from '../html/common-fields.js'
 import type { Content } from '../html/html.js'
 import { factorName } from '../html/names.js'
@@ -32,7 +34,9 @@ const enrol: Page = {
     const [challenge, returnTo] = [findChallenge(view), view.askedFor]
     if (challenge === undefined) return startAgain(view, returnTo)
     try {
-      return await (view.values.use === undefined ? confirm(view, challenge) : choose(view, challenge))
+      const { use, method = '', step } = view.values
+      if (step === 'options') return { json: (await view.call('mfaEnrol', { challenge, method })).options ?? {} }
+      return await (use === undefined ? confirm(view, challenge) : choose(view, challenge))
     } catch (error) {
       if (codeOf(error) === 'FPC_INVALID_CHALLENGE') return startAgain(view, returnTo)
       throw error
@@ -43,13 +47,18 @@ const enrol: Page = {
 function choices (view: View, methods: readonly string[]): Content {
   const { t } = view
   const action = urlWithReturnTo(view, 'enrol')
+  const builtIn = listOfferedFactors(view).filter((method) => methods.includes(method)).map((method, index) => {
+    const tone = index === 0 ? 'main' : 'quiet'
+    const options = { button: t(`enrol.use.${method}`), tone, action, values: { use: method } } as const
+    const content = form(view, options, method === 'sms' && phoneField(view))
+    return section(factorName(view, method), paragraph(t(`factor.${method}.about`)), content)
+  })
+  const ofFeatures = methods.filter((method) => findOffer(view, method) !== undefined)
+    .map((method) => section(factorName(view, method), findOffer(view, method)!.form(view, action)))
   return [
-    paragraph(t('enrol.lead')),
-    listOfferedFactors(view).filter((method) => methods.includes(method)).map((method, index) => {
-      const options = { button: t(`enrol.use.${method}`), tone: index === 0 ? 'main' : 'quiet', action, values: { use: method } } as const
-      const content = form(view, options, method === 'sms' && phoneField(view))
-      return section(factorName(view, method), paragraph(t(`factor.${method}.about`)), content)
-    }),
+    paragraph(t(builtIn.length + ofFeatures.length > 0 ? 'enrol.lead' : 'challenge.no-method')),
+    builtIn,
+    ofFeatures,
     pageLink(view, 'login', t('page.to-login'), { returnTo: view.askedFor })
   ]
 }
@@ -76,9 +85,10 @@ async function choose (view: View, challenge: string): Promise<Redirect> {
 
 async function confirm (view: View, challenge: string): Promise<Redirect> {
   const { site, values: { method = '', code = '' } } = view
-  if (code.trim() === '') throw view.refuse('code', 'form.required')
+  const offer = findOffer(view, method)
+  if (offer === undefined && code.trim() === '') throw view.refuse('code', 'form.required')
   const [returnTo, earlier] = [view.askedFor, view.login?.id]
-  const { backupCodes } = await view.call('mfaEnrolConfirm', { challenge, method, code })
+  const { backupCodes } = await view.call('mfaEnrolConfirm', { ...offer?.read(view) ?? { code }, challenge, method })
   site.keepsakes.clear(view.reply, 'setup')
   return afterEnrolment(view, method, backupCodes, afterLoginStep(view, view.login?.id !== earlier, returnTo))
 }

@@ -79,6 +79,17 @@ export async function addPasskey<Data> (
   return made.ok ? auth.passkeyRegister({ credential: made.data.credential, name }) : made
 }
 
+/** For a challenge with `enrolmentRequired`. It adds a passkey as the second factor, and finishes the login. */
+export async function enrolPasskey<Data> (
+  auth: { mfaEnrol: Method, mfaEnrolConfirm: Method<Data> },
+  { challenge, name }: { challenge: string, name?: string | undefined }
+): Promise<Result<Data>> {
+  const asked = { challenge, method: 'passkey' }
+  const begin = () => auth.mfaEnrol(asked).then((begun) => begun.ok ? { ...begun, data: begun.data.options } : begun)
+  const made = await run({ kind: 'create', begin })
+  return made.ok ? auth.mfaEnrolConfirm({ ...asked, credential: made.data.credential, name }) : made
+}
+
 /** With `autofill`, it waits until the user picks a passkey in a field that has `autocomplete="username webauthn"`. */
 export async function logInWithPasskey<Data> (
   auth: { passkeyLoginOptions: Method, passkeyLogin: Method<Data> },

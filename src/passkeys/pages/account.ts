@@ -71,7 +71,7 @@ const passkeyAdd: Page = {
     const name = [...view.values.name?.trim() ?? ''].slice(0, LONGEST_NAME).join('')
     if (step === 'options') return { json: await view.call('passkeyRegisterOptions', { password }) }
     await view.call('passkeyRegister', { credential: readCredential(view), name })
-    return back(view, 'passkeys.added')
+    return { redirectTo: view.returnTo ?? view.urlOf('account'), notice: view.t('passkeys.added') }
   }
 }
 

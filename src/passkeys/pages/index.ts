@@ -3,7 +3,7 @@ import type { PasskeyMethods } from '../methods.js'
 import type { RelyingParty } from '../options.js'
 import { accountPages, accountSection } from './account.js'
 import { adminRemovePasskeys, adminSection } from './admin.js'
-import { answerForm, createLoginPages, loginForm } from './login.js'
+import { answerForm, createLoginPages, enrolment, loginForm } from './login.js'
 import { SCRIPT } from './script.js'
 import { texts } from './texts.js'
 
@@ -13,6 +13,7 @@ export function createPages (methods: PasskeyMethods, party: RelyingParty): Page
     scripts: { 'passkeys.js': SCRIPT },
     pages: { ...createLoginPages(party), ...accountPages, adminRemovePasskeys },
     factors: { passkey: answerForm },
+    enrolments: { passkey: enrolment },
     sections: { login: loginForm, account: (view) => accountSection(view, methods), adminAccount: (view) => adminSection(view, methods) }
   })
 }

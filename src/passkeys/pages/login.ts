@@ -1,4 +1,4 @@
-import { ui, type Content, type Page, type PageSet, type View } from '../../pages/index.js'
+import { html, ui, type Content, type Page, type PageSet, type View } from '../../pages/index.js'
 import type { RelyingParty } from '../options.js'
 import { ceremony, readCredential, signal, unsupportedNote } from './parts.js'
 
@@ -11,6 +11,16 @@ export function loginForm (view: View): Content {
 export const answerForm: NonNullable<PageSet['factors']>[string] = (view, { action, challenge, choices }) => {
   const options = { button: view.t('factor.passkey.use'), action, values: { challenge, method: 'passkey', credential: '' } }
   return [unsupportedNote(view), ceremony(view, 'answer', ui.form(view, options, choices), view.urlOf('passkeyAnswer'))]
+}
+
+export const enrolment: NonNullable<PageSet['enrolments']>[string] = {
+  page: 'passkeyAdd',
+  form (view, action) {
+    const values = { method: 'passkey', credential: '' }
+    const form = ui.form(view, { button: view.t('passkeys.add'), tone: 'quiet', action, values })
+    return [html`<p>${view.t('passkeys.lead')}</p>`, unsupportedNote(view), ceremony(view, 'create', form)]
+  },
+  read: (view) => ({ credential: readCredential(view) })
 }
 
 export function createLoginPages (party: RelyingParty): Record<string, Page> {

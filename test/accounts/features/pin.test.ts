@@ -47,7 +47,7 @@ t.test('a user sets a PIN with fresh proof, is told, and is then asked for it', 
   t.match(lastSent('ways-in-changed'), { to: ada.email, text: 'password, a PIN as a second factor' })
   t.equal((await eventsOf(account)).at(-1), 'ways-in-changed')
 
-  t.strictSame((await post('/login', ada)).json().methods, ['pin'])
+  t.strictSame((await post('/login', ada)).json().methods, ['pin', 'backup'])
   const [wrong, malformed, right] = [await logInWithPin('000000'), await logInWithPin('x'), await logInWithPin()]
   t.strictSame([outcome(wrong.reply), outcome(malformed.reply), await reach(wrong), await reach(right)], ['401 FPC_INVALID_CODE', '400 INVALID_PIN', 401, 200])
 })

@@ -88,7 +88,7 @@ t.test('password logins ask for a passkey only if the user has chosen that', asy
 
   const phone = browser()
   const { challenge, methods } = (await phone.post('/auth/login', ada)).json()
-  t.strictSame(methods, ['passkey'])
+  t.strictSame(methods, ['passkey', 'backup'])
   const forLogin = { challenge, method: 'passkey', credential: key.get(await loginOptions()) }
   t.equal(outcome(await phone.post('/auth/mfa/verify', forLogin)), '401 FPC_INVALID_CODE', 'the challenge of another ceremony')
   t.equal(outcome(await answer(phone, challenge, bobsKey, { userHandle: undefined })), '401 FPC_INVALID_CODE', 'another user\'s passkey')

@@ -13,7 +13,9 @@ import type { Answer } from './factors.js'
 import type { MfaStatus } from './manage.js'
 import type { FactorMethod, SentMethod } from './methods.js'
 import type { MfaOptions } from './options.js'
-import type { Enrolment } from './required.js'
+import type { AnyEnrolment, Enrolment } from './required.js'
+
+type AnyFeatureEnrolment = AnyEnrolment & { method: Exclude<MfaMethod, FactorMethod | 'backup'> }
 
 declare module '../../kernel/options.js' {
   interface AccountsOptions {
@@ -80,6 +82,8 @@ export interface SecondFactors<User extends Account = Account> {
   listStepUpMethods (login: Login): Promise<MfaMethod[]>
   /** The methods that a login which awaits a required factor may add. */
   listEnrolmentMethods (input: { challenge: string }): Promise<MfaMethod[]>
+  /** The methods that could count if the account added them. With `forStepUp`, in this very login. */
+  listAddableMethods (login: Login, options?: { forStepUp?: boolean }): Promise<MfaMethod[]>
   setUpTotp (login: Login, input?: Proven): Promise<TotpSetup>
   setUpEmail (login: Login, input?: Proven): Promise<void>
   setUpSms (login: Login, input: Proven & { phone: string }): Promise<void>
@@ -92,10 +96,16 @@ export interface SecondFactors<User extends Account = Account> {
   sendCode (input: { challenge: string, method: SentMethod }, client?: Client): Promise<void>
   /** Finishes a login without HTTP. In a handler, use the `'mfa'` strategy. */
   verify (input: Answer | AnyAnswer, client?: Client): Promise<Grant<User>>
-  /** For a challenge with `enrolmentRequired`. It gives what an authenticator app needs, or sends a code. */
-  enrol (input: Enrolment & { phone?: string | undefined }, client?: Client): Promise<Partial<TotpSetup>>
+  /** For a challenge with `enrolmentRequired`. It gives what an app or a feature's factor needs, or sends a code. */
+  enrol (
+    input: Enrolment & { phone?: string | undefined } | AnyFeatureEnrolment,
+    client?: Client
+  ): Promise<Partial<TotpSetup> & { options?: Record<string, unknown> }>
   /** Turns that method on, and finishes the login without HTTP. */
-  confirmEnrolment (input: Enrolment & { code: string }, client?: Client): Promise<Grant<User> & { backupCodes: string[] }>
+  confirmEnrolment (
+    input: Enrolment & { code: string } | AnyFeatureEnrolment,
+    client?: Client
+  ): Promise<Grant<User> & { backupCodes: string[] }>
   listDevices (accountId: string): Promise<TrustedDevice[]>
   revokeDevice (login: Login, id: string): Promise<void>
   /** The challenge that a provider's login, a strategy with `session: true` or a step-up has left in the session. */

@@ -11,16 +11,18 @@ import { createSecondFactorGuard } from '../../kernel/passport/second-factor-gua
 import { fromBody } from '../../kernel/passport/ways-in.js'
 import { listFactors } from '../../kernel/store/factors.js'
 import { deleteTokens } from '../../kernel/store/tokens.js'
+import { listAddableMethods, listEnrolmentMethods } from './addable.js'
 import type { MfaAdministration, SecondFactors } from './api.js'
+import { createBackupCodes } from './codes.js'
 import { findTrustedDevice, listDevices, revokeDevice } from './devices.js'
 import { confirmMethod, setUpEmail, setUpSms, setUpTotp } from './enrolment.js'
 import { createSecondFactors, sendCode } from './factors.js'
 import { loginRoutes } from './login-routes.js'
 import { disableMethod, isFactorRequired, listStepUpMethods, readStatus, renewBackupCodes, resetMfa } from './manage.js'
 import { readMfaOptions } from './options.js'
-import { beginEnrolment, checkEnrolment, listEnrolmentMethods } from './required.js'
+import { beginEnrolment, checkEnrolment } from './required.js'
 import { createAnswerRoutes, mfaRoutes } from './routes.js'
-import { listBackupCodes } from './store.js'
+import { listBackupCodes, replaceBackupCodes } from './store.js'
 
 export const mfa: Declaration = {
   name: 'mfa',
@@ -46,6 +48,7 @@ export const mfa: Declaration = {
           status: readStatus,
           listStepUpMethods,
           listEnrolmentMethods,
+          listAddableMethods,
           setUpTotp,
           setUpEmail,
           setUpSms,
@@ -75,6 +78,10 @@ export const mfa: Declaration = {
     // Only a confirmed owner can add one. An imported one may be that of a stranger who used the address.
     survivesClaim: (accountId) => !isImported(accountId),
     provides: {
+      async makeBackupCodes (accountId) {
+        const { codes, rows } = await createBackupCodes(context, accountId)
+        return { codes, store: (db) => replaceBackupCodes(db, accountId, rows) }
+      },
       factorRules: {
         isInUse: context.settings.mfa.required !== false,
         isRequired: isFactorRequired.bind(undefined, context),

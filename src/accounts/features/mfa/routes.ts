@@ -1,5 +1,5 @@
 import { proofOfAnswer, startStepUp, stepUp } from '../../kernel/challenges/answer.js'
-import type { AnyAnswer, MfaMethod, SecondFactor } from '../../kernel/challenges/challenge.js'
+import type { AnyAnswer, MfaMethod } from '../../kernel/challenges/challenge.js'
 import type { Context } from '../../kernel/context.js'
 import { NotFoundError } from '../../kernel/errors.js'
 import { findKeptChallenge } from '../../kernel/passport/kept-challenge.js'
@@ -22,14 +22,14 @@ import {
   textUpTo,
   time,
   token,
-  tokenFields,
-  type Schema
+  tokenFields
 } from '../../kernel/routes/schemas.js'
 import { LONGEST_CODE_INPUT } from './codes.js'
 import { confirmMethod, proofOfEnrolment, setUpEmail, setUpSms, setUpTotp } from './enrolment.js'
 import { AlreadyEnrolledError } from './errors.js'
 import { sendCode } from './factors.js'
-import { answerChallenge } from './login-routes.js'
+import { describeFields } from './input-schemas.js'
+import { answerChallenge, createEnrolmentRoutes } from './login-routes.js'
 import { disableMethod, readStatus, renewBackupCodes, resetMfa } from './manage.js'
 import { FACTOR_METHODS, SENT_METHODS, type FactorMethod } from './methods.js'
 import { LONGEST_PHONE_INPUT } from './phone-number.js'
@@ -148,9 +148,12 @@ export const mfaRoutes = {
 }
 
 /** These take the answer of any feature's second factor. */
-export function createAnswerRoutes ({ secondFactors }: Context) {
-  const answer = describeAnswer([...secondFactors.values()])
+export function createAnswerRoutes (context: Context) {
+  const { secondFactors } = context
+  const asked = { challenge: token, method: oneOf([...secondFactors.keys()]) }
+  const answer = describeFields<AnyAnswer>(asked, [...secondFactors.values()].map(({ fields }) => fields))
   return {
+    ...createEnrolmentRoutes(context),
     mfaVerify: route({
       method: 'POST',
       url: '/mfa/verify',
@@ -170,22 +173,4 @@ export function createAnswerRoutes ({ secondFactors }: Context) {
       retry: { readProof: (body, context) => proofOfAnswer(context, body), answer: present }
     })
   }
-}
-
-const answerSchemas = new Map<string, Schema<AnyAnswer>>()
-
-// A field is required only if every method has it. Equal schemas are one object, which is then compiled once.
-function describeAnswer (factors: SecondFactor[]): Schema<AnyAnswer> {
-  const required: Record<string, Schema> = { challenge: token, method: oneOf(factors.map(({ method }) => method)) }
-  const optional: Record<string, Schema> = {}
-  for (const name of new Set(factors.flatMap(({ fields }) => Object.keys(fields)))) {
-    const given = factors.flatMap(({ fields }) => fields[name] ?? [])
-    const distinct = [...new Map(given.map((schema) => [JSON.stringify(schema), schema as Schema])).values()]
-    const group = given.length === factors.length ? required : optional
-    group[name] = distinct.length === 1 ? distinct[0]! : { anyOf: distinct }
-  }
-  const schema = object(required, optional) as Schema<AnyAnswer>
-  const key = JSON.stringify(schema)
-  if (!answerSchemas.has(key)) answerSchemas.set(key, schema)
-  return answerSchemas.get(key)!
 }

@@ -1,4 +1,5 @@
 import type { Kysely } from 'kysely'
+import type { Account } from '../account.js'
 import type { Tables } from '../store/tables.js'
 
 /** The methods of second factor. Each feature adds its own. */
@@ -34,6 +35,23 @@ export interface Attempt<Schema, Given> {
   kept: unknown
 }
 
+/** How a login that waits for a required second factor adds a feature's, through `mfaEnrol` and `mfaEnrolConfirm`. */
+export interface FactorEnrolment<Schema = Tables> {
+  /** The JSON Schema of each field that `mfaEnrolConfirm` takes for it. */
+  fields: Record<string, object>
+  /** The routes by which an open login adds it. It is not offered if one is off or has a `before` hook. */
+  follows?: readonly string[]
+  /** `options` goes to the client, and `kept`, which is JSON, stays with the challenge. */
+  begin? (account: Account): Promise<{ options: Record<string, unknown>, kept?: unknown }>
+  /** Throws to refuse the input. It must change nothing, and runs outside a transaction. */
+  check (input: Record<string, unknown>, enrolling: { account: Account, kept: unknown }): Promise<{
+    /** Its `subject` in `listWaysIn`, where an account can have several. */
+    credentialId?: string
+    /** Turns the factor on, in the transaction that makes the login. */
+    add: (db: Kysely<Schema>) => Promise<unknown>
+  }>
+}
+
 /** One method of answering a challenge. The kernel limits the guesses, records each, and ends the challenge. */
 export interface SecondFactor<Schema = Tables, Given = any> {
   method: string
@@ -55,6 +73,7 @@ export interface SecondFactor<Schema = Tables, Given = any> {
   credentialOf? (answer: Given): { id: string, isUserVerified?: boolean }
   /** For a method that can answer a challenge but is no reason to ask for one, as with backup codes. */
   isOffered? (db: Kysely<Schema>, accountId: string): Promise<boolean>
+  enrolment?: FactorEnrolment<Schema>
 }
 
 export const CHALLENGE_LIFETIME_MS = 10 * 60_000

@@ -10,6 +10,7 @@ import { listAnswerableMethods } from '../proof/factors.js'
 import type { ShownCredential } from '../proof/record.js'
 import { readProof, toProofColumns } from '../proof/stored.js'
 import { factorNamed, withdrawCredential } from '../proof/withdrawal.js'
+import { findRestriction, refuseOverlap } from '../routes/overlaps.js'
 import { findAccount } from '../store/accounts.js'
 import { deleteFactor, listFactors, saveFactor } from '../store/factors.js'
 import { findSessionRow, updateSession } from '../store/sessions.js'
@@ -26,6 +27,10 @@ export interface Change {
   loginId?: string
   /** Whether the change may not leave the account without a second factor. */
   needsFactor?: boolean
+  /** The route that turns second factors off for whoever makes this change. Its switch and hook cover the change. */
+  disablingRoute?: 'mfaDisable' | 'adminResetMfa'
+  /** Whether a method that is only offered counts as a second factor for that. */
+  isUnderRule?: boolean
 }
 
 const isSecondFactor = ({ type }: WayInSummary): boolean => type === 'second-factor'
@@ -47,15 +52,19 @@ export async function changeWaysIn<Result> (
   db: Db,
   change: Change,
   work: () => Promise<Result>
-): Promise<{ result: Result, notice: Notice }> {
-  const { feature, account, source, loginId, needsFactor } = change
+): Promise<{ result: Result, notice: Notice, turnsFactorOn: boolean }> {
+  const { feature, account, source, loginId, needsFactor, disablingRoute } = change
   const listRequired = async (): Promise<string[] | undefined> =>
     needsFactor === true ? listAnswerableMethods(context, db, account.id, true) : undefined
   const requiredBefore = await listRequired()
+  const factorsBefore = await listCovered(context, db, change)
   const before = await readWaysIn(context, db, account)
   const result = await work()
   await markSecondFactors(context, db, feature, account)
   const after = await readWaysIn(context, db, (await findAccount(db, 'id', account.id))!)
+
+  const factorsAfter = await listCovered(context, db, change)
+  if (factorsBefore.some((method) => !factorsAfter.includes(method))) refuseOverlap(source.client, disablingRoute!)
 
   const removed = subtractWaysIn(before, after)
   const added = subtractWaysIn(after, before)
@@ -77,7 +86,16 @@ export async function changeWaysIn<Result> (
   await deleteTokens(db, account.id, ['mfa'])
   const namesOf = (waysIn: WayInSummary[]): string[] => waysIn.map(({ name }) => name)
   await record(db, account.id, 'ways-in-changed', source, { feature, added: namesOf(added), removed: namesOf(removed) })
-  return { result, notice: { account, kind: 'ways-in-changed', waysIn: after } }
+  const turnsFactorOn = added.some((wayIn) => isSecondFactor(wayIn) && !hasSecondFactor(before, wayIn.name))
+  return { result, notice: { account, kind: 'ways-in-changed', waysIn: after }, turnsFactorOn }
+}
+
+/** The account's second factors, if the route that turns them off is restricted. */
+async function listCovered (context: Context, db: Db, change: Change): Promise<string[]> {
+  const { account: { id }, source, disablingRoute, isUnderRule } = change
+  if (disablingRoute === undefined || findRestriction(source.client, disablingRoute) === undefined) return []
+  if (isUnderRule === true) return await listAnswerableMethods(context, db, id, true) ?? []
+  return (await listFactors(db, id)).map(({ method }) => method)
 }
 
 async function withdrawRemoved (
@@ -96,7 +114,8 @@ async function withdrawRemoved (
     // A feature may name a credential otherwise than the way in or the method that it is shown by.
     const own = [...wayInNames, ...secondFactors.map(({ method }) => method)]
     const tests = (own.includes(name) && type === 'second-factor' ? [name] : own).map((kind) => factorNamed(kind, subject))
-    if (!isOnlyOff && tests.length > 0) await withdrawCredential(context, db, account.id, (shown) => tests.some((test) => test(shown)), loginId)
+    if (isOnlyOff || tests.length === 0) continue
+    await withdrawCredential(context, db, account.id, (shown) => tests.some((test) => test(shown)), loginId)
   }
 }
 

@@ -1,16 +1,22 @@
 // The tools with which a feature takes fresh proof, and changes its ways in.
-import { toAccount } from '../account.js'
+import { toAccount, type Account } from '../account.js'
 import type { Context } from '../context.js'
 import { FreshLoginRequiredError } from '../errors.js'
 import { changeWaysIn, type Change } from '../lifecycle/change-ways-in.js'
 import { readActing, refuseImpersonator, withActing } from '../logins/acting.js'
-import { administer, refuseOwnAccount } from '../logins/authority.js'
+import { administer, refuseOwnAccount, requireAccount } from '../logins/authority.js'
+import { isUnderRule } from '../proof/factors.js'
 import { proveConfirmedOwner } from '../proof/fresh-proof.js'
 import type { Login } from '../logins/login.js'
 import { sourceOf } from '../logins/visit.js'
 import { notify } from '../messages/delivery.js'
+import { findRestriction } from '../routes/overlaps.js'
 import type { Db, Tables } from '../store/tables.js'
+import { findOutbox, type NewBackupCodes } from './backup-codes.js'
 import type { ChangeAuthority, FeatureTools } from './tools.js'
+
+/** Undoes a change that turns out to need backup codes, since those cannot be hashed under the lock. */
+class NeedsBackupCodes extends Error {}
 
 export function createChangeTools (context: Context, feature: string): Pick<FeatureTools<Tables>, 'proveIdentity' | 'changeWaysIn'> {
   const proofs = new WeakMap<object, { login: Login, expiresAt: number }>()
@@ -21,35 +27,63 @@ export function createChangeTools (context: Context, feature: string): Pick<Feat
     return login
   }
 
+  // Without its passkey, an account that a rule asks for two factors is open to whoever has its password.
+  async function coverAdministrator (admin: Login, accountId: string): Promise<Partial<Change>> {
+    if (findRestriction(sourceOf(admin).client, 'adminResetMfa') === undefined) return {}
+    const account = toAccount(context, await requireAccount(context, accountId))
+    return { disablingRoute: 'adminResetMfa', isUnderRule: await isUnderRule(context, account) }
+  }
+
   async function withChange<Result> (by: ChangeAuthority, work: (db: Db, change: Change) => Promise<Result>): Promise<Result> {
     if ('byApplication' in Object(by)) {
       const { byApplication: accountId, admin } = Object(by)
       refuseOwnAccount(accountId, admin)
-      return administer(context, accountId, admin, (db, account, source) => work(db, { feature, account, source }))
+      const cover = admin && await coverAdministrator(admin, accountId)
+      return administer(context, accountId, admin, (db, account, source) => {
+        return work(db, { feature, account, source, ...cover })
+      })
     }
     const login = requireLogin(by)
     const acting = await readActing(context, login)
     refuseImpersonator(acting)
     const needsFactor = await context.provided.factorRules.isRequired(toAccount(context, acting.account))
     return withActing(context, login, (db, { account }) => {
-      return work(db, { feature, account, source: sourceOf(login), loginId: login.id, needsFactor })
+      const source = sourceOf(login)
+      return work(db, { feature, account, source, loginId: login.id, needsFactor, disablingRoute: 'mfaDisable' })
     })
+  }
+
+  async function makeChange<Result> (
+    by: ChangeAuthority,
+    work: (db: Db, account: Account) => Promise<Result>,
+    backup?: NewBackupCodes
+  ): Promise<Result> {
+    const { result, notice, client, backupCodes } = await withChange(by, async (db, change) => {
+      const made = await changeWaysIn(context, db, change, () => work(db, toAccount(context, change.account)))
+      const client = change.loginId === undefined ? undefined : change.source.client
+      const givesCodes = made.turnsFactorOn && findOutbox(client) !== undefined &&
+        !await context.secondFactors.get('backup')!.isOffered!(db, change.account.id)
+      if (!givesCodes) return { ...made, client, backupCodes: undefined }
+      if (backup === undefined) throw new NeedsBackupCodes()
+      await backup.store(db)
+      return { ...made, client, backupCodes: backup.codes }
+    })
+    if (backupCodes !== undefined) Object.assign(findOutbox(client) ?? {}, { backupCodes })
+    notify(context, notice, client)
+    return result
   }
 
   return {
     async proveIdentity (login, { password } = {}, { changesWaysIn = true } = {}) {
-      const proof = { account: toAccount(context, await proveConfirmedOwner(context, login, password, changesWaysIn ? 'ways-in' : 'other')) }
+      const row = await proveConfirmedOwner(context, login, password, changesWaysIn ? 'ways-in' : 'other')
+      const proof = { account: toAccount(context, row) }
       proofs.set(proof, { login, expiresAt: Date.now() + context.settings.lifetimes.freshLogin * 1000 })
       return proof
     },
 
-    async changeWaysIn (by, work) {
-      const { result, notice, client } = await withChange(by, async (db, change) => ({
-        ...await changeWaysIn(context, db, change, () => work(db, toAccount(context, change.account))),
-        client: change.loginId === undefined ? undefined : change.source.client
-      }))
-      notify(context, notice, client)
-      return result
-    }
+    changeWaysIn: (by, work) => makeChange(by, work).catch(async (error) => {
+      if (!(error instanceof NeedsBackupCodes)) throw error
+      return makeChange(by, work, await context.provided.makeBackupCodes(requireLogin(by).account.id))
+    })
   }
 }

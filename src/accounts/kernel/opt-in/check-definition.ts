@@ -1,6 +1,7 @@
 // A mistake here could switch a protection off in silence, so each stops the application at start-up.
-import { checkFunction, checkOption, checkOptionNames } from '../../../core/options.js'
+import { checkFunction, checkOption, checkOptionalFunction, checkOptionNames } from '../../../core/options.js'
 import type { TableDeclaration } from '../answers.js'
+import type { FactorEnrolment } from '../challenges/challenge.js'
 import { OCCASIONS } from '../lifecycle/occasions.js'
 import { checkLimit } from '../option-checks.js'
 import type { Tables } from '../store/tables.js'
@@ -14,8 +15,11 @@ const PART_KEYS = [
   'methods', 'routes', 'waysIn', 'strategies', 'loginScopes', 'secondFactors', 'listWaysIn', 'on', 'beforeDeletion', 'exportData', 'pages',
   'requiresSecondFactor', 'afterTwoFactors'
 ]
-const ROUTE_KEYS = ['method', 'url', 'summary', 'needs', 'input', 'replies', 'handle']
-const FACTOR_KEYS = ['method', 'label', 'usesMailbox', 'fields', 'read', 'prepare', 'verify', 'spend', 'credentialOf', 'isOffered']
+const ROUTE_KEYS = ['method', 'url', 'summary', 'needs', 'input', 'replies', 'follows', 'handle']
+const FACTOR_KEYS = [
+  'method', 'label', 'usesMailbox', 'fields', 'read', 'prepare', 'verify', 'spend', 'credentialOf', 'isOffered',
+  'enrolment'
+]
 const HOLDINGS = ['credentials', 'second-factors', 'data', 'shared']
 // A feature named `then` would be called by `await createAccounts()`.
 const RESERVED_NAMES = ['plugin', 'then', 'storage']
@@ -47,6 +51,14 @@ function checkTable (name: string, declaration: TableDeclaration): void {
     'other than "shared" for a table with exported or sealed columns, since those belong to an account')
 }
 
+function checkEnrolment (enrolment: FactorEnrolment): void {
+  checkOptionNames('"secondFactors.enrolment"', enrolment, ['fields', 'follows', 'begin', 'check'])
+  checkOption('secondFactors.enrolment.fields', typeof enrolment.fields === 'object', 'an object of JSON Schemas')
+  checkOption('secondFactors.enrolment.follows', Array.isArray(enrolment.follows ?? []), 'a list of route names')
+  checkOptionalFunction('secondFactors.enrolment.begin', enrolment.begin)
+  checkFunction('secondFactors.enrolment.check', enrolment.check)
+}
+
 export function checkParts (feature: string, parts: FeatureParts<Tables, unknown, string>): void {
   checkOptionNames(`What setUp() of "${feature}" returns`, parts, PART_KEYS)
   const { routes = {}, waysIn = {}, secondFactors = [], on = {}, listWaysIn } = parts
@@ -55,6 +67,7 @@ export function checkParts (feature: string, parts: FeatureParts<Tables, unknown
     checkOptionNames(`The route "${name}"`, route, ROUTE_KEYS)
     checkOption(`routes.${name}.needs`, ['anyone', 'user', 'admin'].includes(route.needs), '"anyone", "user" or "admin"')
     checkFunction(`routes.${name}.handle`, route.handle)
+    checkOption(`routes.${name}.follows`, Array.isArray(route.follows ?? []), 'a list of the names of routes')
     const [lowestStatus] = Object.keys(route.replies ?? { 200: {} })
     checkOption(`routes.${name}.replies`, Number(lowestStatus) < 400, 'left out, or an object with the status of a success')
   }
@@ -63,6 +76,7 @@ export function checkParts (feature: string, parts: FeatureParts<Tables, unknown
     for (const name of ['read', 'verify'] as const) checkFunction(`secondFactors.${name}`, factor[name])
     const isDescribed = typeof factor.method === 'string' && typeof factor.label === 'string' && typeof factor.fields === 'object'
     checkOption('secondFactors', isDescribed, 'a list in which each has a "method", a "label" and "fields"')
+    if (factor.enrolment !== undefined) checkEnrolment(factor.enrolment)
   }
   for (const [name, wayIn] of Object.entries(waysIn)) checkFunction(`waysIn.${name}`, wayIn)
   const canListFactors = secondFactors.length === 0 || typeof listWaysIn === 'function'

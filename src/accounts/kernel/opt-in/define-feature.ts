@@ -4,12 +4,16 @@ import { checkOption } from '../../../core/options.js'
 import type { Declaration } from '../declaration.js'
 import type { LoginChoices } from '../logins/admission.js'
 import { admit, chooseMode } from '../routes/admit.js'
-import type { Route } from '../routes/definition.js'
+import { follows, type Route } from '../routes/definition.js'
+import { findRestriction, refuseOverlap } from '../routes/overlaps.js'
+import type { Tables } from '../store/tables.js'
+import { carryBackupCodes, namesBackupCodes } from './backup-codes.js'
 import { checkDefinition, checkParts, type AnyDefinition } from './check-definition.js'
 import { createTools } from './create-tools.js'
 import type { Feature, FeatureDefinition, FeatureRoute } from './definition.js'
 import type { DescribeFeatureRoutes } from './feature-route-types.js'
 import { toCredentialCheck } from './feature-way-in.js'
+import type { FeatureTools } from './tools.js'
 
 const declarations = new WeakMap<object, Declaration>()
 
@@ -47,18 +51,34 @@ function toDeclaration (definition: AnyDefinition): Declaration {
     messages: messages as Declaration['messages'],
 
     setUp (context) {
-      const parts = definition.setUp(createTools(context, definition))
+      const parts = definition.setUp(coverSignUp(createTools(context, definition)))
       checkParts(name, parts)
       const { methods = {}, routes = {}, waysIn = {}, strategies = [], ...answers } = parts
       const ownFactors = answers.secondFactors?.map(({ method }) => method) ?? []
+      // A feature that does not say which of its routes turn a factor on may do so in any.
+      const carriesInAll = ownFactors.length > 0 && !Object.values(routes).some(namesBackupCodes)
       return {
         ...answers,
         methods: { [name]: methods },
         wayInNames: Object.keys(waysIn),
         strategies: () => [...strategies],
-        routes: () => mapValues(routes, (route) => toRoute(route, Object.keys(waysIn))),
+        routes: () => mapValues(routes, (given) => {
+          const route = toRoute(given, Object.keys(waysIn))
+          return carriesInAll || (ownFactors.length > 0 && namesBackupCodes(given)) ? carryBackupCodes(route) : route
+        }),
         waysIn: mapValues(waysIn, (identify, method) => toCredentialCheck(context, { method, identify, ownFactors }))
       }
+    }
+  }
+}
+
+// A site that switches `register` off and turns a feature's sign-up on means it. A hook is a rule for who may sign up.
+function coverSignUp (tools: FeatureTools<Tables>): FeatureTools<Tables> {
+  return {
+    ...tools,
+    async createAccount (fields, by) {
+      if (findRestriction(by, 'register') === 'hook') refuseOverlap(by, 'register')
+      return tools.createAccount(fields, by)
     }
   }
 }
@@ -71,6 +91,7 @@ function toRoute ({ needs, handle, ...rest }: FeatureRoute, waysIn: string[]): R
   return {
     ...rest,
     ...needs !== 'anyone' && { needs },
+    isOnByDefault: follows(...rest.follows ?? []),
     async handle (call) {
       const { input, params, request, reply, login } = call
       async function logIn (wayIn: string): Promise<object> {

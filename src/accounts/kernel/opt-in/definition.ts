@@ -33,6 +33,8 @@ export interface FeatureRoute {
   input?: Record<string, unknown>
   /** JSON Schemas by status. The lowest is that of a success. */
   replies?: Record<number, Record<string, unknown>>
+  /** Routes that do the same thing. If one is off or has a `before` hook, this is off until it is named. */
+  follows?: readonly string[]
   /** `any`, since `input` has the shape of a schema that the compiler cannot read. Returning nothing sends `{ ok: true }`. */
   handle: (call: FeatureCall<any>) => Promise<unknown>
 }

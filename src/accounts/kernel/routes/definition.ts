@@ -69,6 +69,10 @@ export interface Route<Input = never> {
   retry?: { readProof: ReadProof, answer: (grant: Grant) => unknown }
   /** Default: it is on. */
   isOnByDefault?: IsOnByDefault
+  /** For the check at start-up, the routes that a feature has named for its `isOnByDefault`. */
+  follows?: readonly string[] | undefined
+  /** The hooks that it has unless the application names it. */
+  defaultHooks?: (options: RouteOptions) => RouteHooks
 }
 
 /** A route that is on, with the application's hooks. */
@@ -110,8 +114,11 @@ export function adminRoute<Method extends HttpMethod, Url extends string, Given 
 
 /** Turns a route off by default if any of the named routes, which have as much power, is off or has a `before` hook. */
 export function follows (...names: string[]): IsOnByDefault {
-  return (_environment, options) => names.every((name) => {
-    const given = options[name] ?? true
-    return typeof given === 'boolean' ? given : given.before === undefined
-  })
+  return (_environment, options) => names.every((name) => restrictionOf(options, name) === undefined)
+}
+
+export function restrictionOf (options: RouteOptions, name: string): 'off' | 'hook' | undefined {
+  const given = options[name] ?? true
+  if (typeof given === 'boolean') return given ? undefined : 'off'
+  return given.before === undefined ? undefined : 'hook'
 }
