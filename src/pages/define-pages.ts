@@ -1,27 +1,6 @@
 import { checkFunction, checkOption, checkOptionalFunction, checkOptionNames } from '../core/options.js'
 import { showingGivenCodes } from './account/given-codes.js'
-import type { Content } from './html/html.js'
-import type { PageSet, View } from './page.js'
-
-/** How the pages offer a feature's second factor to someone who needs one. */
-interface OfferedFactor {
-  /** The page on which an open login adds it. */
-  page?: string
-  /**
-   * For a login that waits for a required factor. It posts `method` and its own fields to `action`. With `step` set to
-   * `'options'`, the post is answered with the options of `mfaEnrol`, as JSON.
-   */
-  form: (view: View, action: string) => Content
-  /** Gives the fields for `mfaEnrolConfirm` from what the form has posted. */
-  read: (view: View) => object
-}
-
-declare module './page.js' {
-  interface PageSet {
-    /** By method. */
-    enrolments?: Readonly<Record<string, OfferedFactor>>
-  }
-}
+import type { PageSet } from './page.js'
 
 const PAGE_KEYS = ['path', 'needs', 'routes', 'parent', 'leadsTo', 'link', 'tab', 'isWide', 'replacesLogin', 'show', 'submit']
 const NEEDS = ['anyone', 'user', 'proof', 'admin']

@@ -63,6 +63,19 @@ export interface Page {
 
 type Section = (view: View) => Content | Promise<Content>
 
+/** How the pages offer a feature's second factor to someone who needs one. */
+interface OfferedFactor {
+  /** The page on which an open login adds it. */
+  page?: string
+  /**
+   * For a login that waits for a required factor. It posts `method` and its own fields to `action`. With `step` set to
+   * `'options'`, the post is answered with the options of `mfaEnrol`, as JSON.
+   */
+  form: (view: View, action: string) => Content
+  /** Gives the fields for `mfaEnrolConfirm` from what the form has posted. */
+  read: (view: View) => object
+}
+
 /** Pages that belong together, with their texts and with what they add to the built-in pages. */
 export interface PageSet {
   pages?: Record<string, Page>
@@ -72,6 +85,8 @@ export interface PageSet {
   scripts?: Readonly<Record<string, string>>
   /** By method, the form that answers a challenge. It posts `challenge`, `method`, its own fields and `choices` to `action`. */
   factors?: Readonly<Record<string, (view: View, form: { action: string, challenge: string | undefined, choices: Content }) => Content>>
+  /** By method, how a user who needs a second factor adds it. */
+  enrolments?: Readonly<Record<string, OfferedFactor>>
   sections?: {
     /** Under the login form. */
     login?: Section

@@ -65,6 +65,18 @@ t.test('a passkey as the second factor', inBrowser, async (t) => {
     t.match(await list(), { items: [{ name: 'Phone' }], secondFactor: true })
   })
 
+  await t.test('the step-up page leads an account with no factor to one', async (t) => {
+    const visitor = await withDevice(t, 'dan', [])
+    await visitor.logIn(person('dan'))
+    await visitor.page.goto('/payouts')
+    await visitor.inspect('step-up-without-factor')
+    await visitor.click(/^Set up.*Passkey/)
+    await visitor.submit({ 'Current password': person('dan').password })
+    // The first click chooses the method.
+    for (let clicks = 0; clicks < 2; clicks++) await visitor.click('Use a passkey')
+    t.equal(await visitor.text(), 'Payouts')
+  })
+
   await t.test('turning it on shows backup codes', async (t) => {
     const visitor = await withDevice(t, 'cy', [])
     const proof = { 'Current password': person('cy').password }

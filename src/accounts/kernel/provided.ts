@@ -76,6 +76,12 @@ export interface LoginPlace {
 /** What someone typed when they registered, as a confirmed account holds it. */
 export type SignUp = Pick<AccountRow, 'password_hash' | 'attributes'>
 
+export interface NewBackupCodes {
+  codes: string[]
+  /** In place of any that the account has. */
+  store: (db: Db) => Promise<void>
+}
+
 export interface Provided {
   /** `undefined` unless the sign-up ticket fits the account. */
   findSignUp: (db: Db, account: AccountRow, ticket: unknown) => Promise<SignUp | undefined>
@@ -84,6 +90,8 @@ export interface Provided {
   /** Throws to keep a user from ending logins other than their present one. */
   beforeEndingOthers: (login: Login) => Promise<void>
   factorRules: FactorRules
+  /** It hashes, so never inside a transaction. */
+  makeBackupCodes: (accountId: string) => Promise<NewBackupCodes>
   /** Only if the application has declared some. */
   attributes?: AttributeReader
   usesPasswords: boolean

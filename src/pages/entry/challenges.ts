@@ -1,10 +1,11 @@
 // The two pages that ask for a second factor: to finish a login, and to step one up before a sensitive change.
 import type { Challenge } from '../../accounts/index.js'
+import { offerToAddFactor } from '../account/factors.js'
 import { codeField } from '../html/common-fields.js'
 import { field } from '../html/field.js'
 import { html, type Content } from '../html/html.js'
 import { factorName, toWords } from '../html/names.js'
-import { form, pageButton, pageLink, paragraph } from '../html/parts.js'
+import { form, pageLink, paragraph } from '../html/parts.js'
 import { timeFromNow } from '../html/time.js'
 import type { Page, Redirect, View } from '../page.js'
 import { codeOf, FormRefused } from '../serving/interruptions.js'
@@ -65,9 +66,7 @@ const stepUp: Page = {
   async show (view) {
     const { t, accounts, request } = view
     const answerable = await accounts.mfa.listStepUpMethods(view.login!)
-    if (answerable.length === 0) {
-      return { title: t('step-up.title'), content: [paragraph(t('step-up.no-factor')), pageButton(view, 'account', t('page.to-account'))] }
-    }
+    if (answerable.length === 0) return { title: t('step-up.title'), content: await offerToAddFactor(view) }
     const methods = listUsable(view, answerable)
     const pending = accounts.mfa.pendingChallenge(request)
     const chosen = pending && methods.find((method) => method === view.query.method)

@@ -1,20 +1,6 @@
 // A feature's second factor comes with backup codes. They travel in the reply of the route that turned it on.
 import type { Route } from '../routes/definition.js'
 import { listOf, text, type Schema } from '../routes/schemas.js'
-import type { Db } from '../store/tables.js'
-
-export interface NewBackupCodes {
-  codes: string[]
-  /** In place of any that the account has. */
-  store: (db: Db) => Promise<void>
-}
-
-declare module '../provided.js' {
-  interface Provided {
-    /** It hashes, so never inside a transaction. */
-    makeBackupCodes: (accountId: string) => Promise<NewBackupCodes>
-  }
-}
 
 const outboxes = new WeakMap<object, { backupCodes?: string[] }>()
 

@@ -10,9 +10,10 @@ import { proveConfirmedOwner } from '../proof/fresh-proof.js'
 import type { Login } from '../logins/login.js'
 import { sourceOf } from '../logins/visit.js'
 import { notify } from '../messages/delivery.js'
+import type { NewBackupCodes } from '../provided.js'
 import { findRestriction } from '../routes/overlaps.js'
 import type { Db, Tables } from '../store/tables.js'
-import { findOutbox, type NewBackupCodes } from './backup-codes.js'
+import { findOutbox } from './backup-codes.js'
 import type { ChangeAuthority, FeatureTools } from './tools.js'
 
 /** Undoes a change that turns out to need backup codes, since those cannot be hashed under the lock. */
