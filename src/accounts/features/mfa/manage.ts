@@ -7,10 +7,11 @@ import type { Context } from '../../kernel/context.js'
 import { FactorRequiredError, MethodNotEnabledError } from '../../kernel/errors.js'
 import { checkChoice } from '../../kernel/inputs/fields.js'
 import { endLogins, markOccasion } from '../../kernel/lifecycle/occasions.js'
+import { administerWaysIn } from '../../kernel/lifecycle/way-back.js'
 import { readWaysIn, refuseDeadEnd } from '../../kernel/proof/ways-in.js'
 import { refundingFailure } from '../../kernel/limits/refunds.js'
 import { readActing, withActing } from '../../kernel/logins/acting.js'
-import { administer, refuseOwnAccount, requireAccount } from '../../kernel/logins/authority.js'
+import { refuseOwnAccount, requireAccount } from '../../kernel/logins/authority.js'
 import { proveIdentity, type Proven } from '../../kernel/proof/fresh-proof.js'
 import type { Login } from '../../kernel/logins/login.js'
 import { sourceOf } from '../../kernel/logins/visit.js'
@@ -112,7 +113,7 @@ export async function renewStoredCodes (
 /** The lost device may be logged in, so the logins end too. */
 export async function resetMfa (context: Context, id: string, by?: Login): Promise<void> {
   refuseOwnAccount(id, by)
-  announceChange(context, await administer(context, id, by, async (db, account, source) => {
+  announceChange(context, await administerWaysIn(context, id, by, async (db, account, source) => {
     await markOccasion(context, db, 'second-factors-reset', account)
     await noteChange(db, account, 'mfa-reset', source)
     return endLogins(context, db, account)

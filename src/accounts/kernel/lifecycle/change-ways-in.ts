@@ -70,7 +70,7 @@ export async function changeWaysIn<Result> (
   const added = subtractWaysIn(after, before)
   const [hadFactor, hasFactor] = [before, after].map((waysIn) => waysIn.some(isSecondFactor))
   const losesFirstFactor = removed.some(beginsLogin)
-  if (losesFirstFactor && loginId !== undefined) requireWayIn(account, after)
+  if (losesFirstFactor && loginId !== undefined) requireWayIn(account, after, context.provided.usesPasswords)
   const required = await listRequired()
   if (requiredBefore !== undefined && (required === undefined || (hadFactor && !hasFactor))) throw new FactorRequiredError()
   // An account that is in a dead end already can still remove a key, or add a way out.

@@ -3,8 +3,9 @@ import { toAccount, type Account } from '../account.js'
 import type { Context } from '../context.js'
 import { FreshLoginRequiredError } from '../errors.js'
 import { changeWaysIn, type Change } from '../lifecycle/change-ways-in.js'
+import { administerWaysIn } from '../lifecycle/way-back.js'
 import { readActing, refuseImpersonator, withActing } from '../logins/acting.js'
-import { administer, refuseOwnAccount, requireAccount } from '../logins/authority.js'
+import { refuseOwnAccount, requireAccount } from '../logins/authority.js'
 import { isUnderRule } from '../proof/factors.js'
 import { proveConfirmedOwner } from '../proof/fresh-proof.js'
 import type { Login } from '../logins/login.js'
@@ -40,7 +41,7 @@ export function createChangeTools (context: Context, feature: string): Pick<Feat
       const { byApplication: accountId, admin } = Object(by)
       refuseOwnAccount(accountId, admin)
       const cover = admin && await coverAdministrator(admin, accountId)
-      return administer(context, accountId, admin, (db, account, source) => {
+      return administerWaysIn(context, accountId, admin, (db, account, source) => {
         return work(db, { feature, account, source, ...cover })
       })
     }

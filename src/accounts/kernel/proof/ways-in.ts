@@ -21,7 +21,7 @@ export function hasSecondFactor (waysIn: readonly WayInSummary[], method: string
 }
 
 /** Throws if these ways in leave the account none to begin a login with. */
-export function requireWayIn ({ email }: AccountRow, waysIn: readonly WayInSummary[], usesPasswords = true): void {
+export function requireWayIn ({ email }: AccountRow, waysIn: readonly WayInSummary[], usesPasswords: boolean): void {
   if (waysIn.filter(beginsLogin).some(({ type }) => type !== 'password' || email !== null)) return
   if (!usesPasswords) throw new LastWayInError('another way in')
   const hasPassword = waysIn.some(({ type }) => type === 'password')
