@@ -1,11 +1,10 @@
 // A switch or a `before` hook covers every route that does the same thing, unless that route is named.
 import { defineFeature } from 'fastify-passport-control/accounts'
-import { emailLogin } from 'fastify-passport-control/email-login'
 import t from 'tap'
 import { pin } from '../../examples/pin/pin.js'
 import { appCode } from './mfa/enrolled.js'
 import { createPasskeySite, PROOF } from './passkeys/site.js'
-import { addAccount, bob, createAdasSite, outcome, root } from './support/people.js'
+import { addAccount, createAdasSite, outcome, root } from './support/people.js'
 import { ada } from './support/site.js'
 
 const FORBIDDEN = '403 FPC_FORBIDDEN'
@@ -76,33 +75,14 @@ t.test('a required enrolment meets the hooks of the method\'s own routes', async
   }
 })
 
-t.test('a hook on register covers a sign-up by mail, and its switch does not', async (t) => {
-  const cases = [
-    [{ register: HOOK }, FORBIDDEN],
-    [{ register: false }, '200'],
-    [{ register: HOOK, emailLoginVerify: true }, '200']
-  ]
-  for (const [routes, expected] of cases) {
-    const features = [emailLogin({ signUp: true })]
-    const { post, lastSent, accounts } = await createAdasSite(t, { features, plugin: { routes } })
-    async function logIn ({ email }) {
-      await post('/email-login', { email })
-      return outcome(await post('/email-login/verify', { token: lastSent('email-login').token }))
-    }
-    t.strictSame([await logIn(bob), await logIn(ada)], [expected, '200'])
-    t.equal((await accounts.admin.list()).items.length, expected === '200' ? 2 : 1)
-  }
-})
-
-t.test('adminSetRoles covers a new account\'s roles, and logoutEverywhere covers logoutElsewhere', async (t) => {
+t.test('adminSetRoles covers a new account\'s roles', async (t) => {
   for (const isNamed of [false, true]) {
-    const named = isNamed && { adminCreate: true, logoutElsewhere: true }
-    const routes = { adminSetRoles: HOOK, logoutEverywhere: false, ...named }
+    const named = isNamed && { adminCreate: true }
+    const routes = { adminSetRoles: HOOK, ...named }
     const admin = await logInAsAdmin(await createAdasSite(t, { plugin: { routes } }))
     const create = (email, roles) => admin.post('/auth/admin/accounts', { email, roles }).then(outcome)
     t.equal(await create('a@example.com', []), '201')
     t.equal(await create('b@example.com', ['admin']), isNamed ? '201' : FORBIDDEN)
-    t.equal((await admin.post('/auth/logout-elsewhere')).statusCode, isNamed ? 200 : 404)
   }
 })
 

@@ -5,15 +5,12 @@ import type { Declaration } from '../declaration.js'
 import type { LoginChoices } from '../logins/admission.js'
 import { admit, chooseMode } from '../routes/admit.js'
 import { follows, type Route } from '../routes/definition.js'
-import { findRestriction, refuseOverlap } from '../routes/overlaps.js'
-import type { Tables } from '../store/tables.js'
 import { carryBackupCodes, namesBackupCodes } from './backup-codes.js'
 import { checkDefinition, checkParts, type AnyDefinition } from './check-definition.js'
 import { createTools } from './create-tools.js'
 import type { Feature, FeatureDefinition, FeatureRoute } from './definition.js'
 import type { DescribeFeatureRoutes } from './feature-route-types.js'
 import { toCredentialCheck } from './feature-way-in.js'
-import type { FeatureTools } from './tools.js'
 
 const declarations = new WeakMap<object, Declaration>()
 
@@ -51,7 +48,7 @@ function toDeclaration (definition: AnyDefinition): Declaration {
     messages: messages as Declaration['messages'],
 
     setUp (context) {
-      const parts = definition.setUp(coverSignUp(createTools(context, definition)))
+      const parts = definition.setUp(createTools(context, definition))
       checkParts(name, parts)
       const { methods = {}, routes = {}, waysIn = {}, strategies = [], ...answers } = parts
       const ownFactors = answers.secondFactors?.map(({ method }) => method) ?? []
@@ -68,17 +65,6 @@ function toDeclaration (definition: AnyDefinition): Declaration {
         }),
         waysIn: mapValues(waysIn, (identify, method) => toCredentialCheck(context, { method, identify, ownFactors }))
       }
-    }
-  }
-}
-
-// A site that switches `register` off and turns a feature's sign-up on means it. A hook is a rule for who may sign up.
-function coverSignUp (tools: FeatureTools<Tables>): FeatureTools<Tables> {
-  return {
-    ...tools,
-    async createAccount (fields, by) {
-      if (findRestriction(by, 'register') === 'hook') refuseOverlap(by, 'register')
-      return tools.createAccount(fields, by)
     }
   }
 }

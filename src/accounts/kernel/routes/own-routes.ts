@@ -73,7 +73,6 @@ export const ownRoutes = {
     summary: 'End every login but this one',
     needs: 'user',
     replies: { 200: done },
-    isOnByDefault: follows('logoutEverywhere'),
     handle: ({ context, login }) => logOutElsewhere(context, login)
   }),
   listSessions: route({
