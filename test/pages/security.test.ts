@@ -57,8 +57,9 @@ t.test('a taken and a free address get the same answers', async (t) => {
     async function answersFor (email) {
       const user = site.browser()
       await (await user.open(path)).submit(button, { 'E-mail address': email, ...typed })
+      const comparable = (body) => body.replaceAll(email, '').replaceAll(/name="fpc-form" value="[^"]+"/g, '')
       return user.replies.map(({ statusCode, headers, body, cookies }) =>
-        [statusCode, headers.location, body.replaceAll(email, ''), cookies.map(({ name, value }) => [name, value.length])])
+        [statusCode, headers.location, comparable(body), cookies.map(({ name, value }) => [name, value.length])])
     }
     t.strictSame(await answersFor(ada.email), await answersFor(`ad${index}@example.com`), path)
   }
@@ -82,7 +83,8 @@ t.test('a stranger\'s password and attributes never survive', async (t) => {
       if (page.labels.includes('Password')) page = await page.submit('Confirm and continue')
       const typed = page.labels.includes('Password') ? { Password: ada.password } : {}
       if (page.path === '/confirm-email') page = await page.submit('Confirm and continue', typed)
-      if (page.path === '/confirm-email') await page.submit('Confirm and continue', typed)
+      if (page.path === '/confirm-email') page = await page.submit('Confirm and continue', typed)
+      if (page.path === '/login/complete-sign-up') await page.submit('Continue', { Name: 'Owner' })
       const { attributes: { name } } = await site.accounts.admin.find({ email })
       t.strictSame(
         [await whoIs(reader), await whoIs(stranger), await site.canLogIn({ ...ada, email }), name === 'Stranger'],

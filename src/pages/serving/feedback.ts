@@ -1,7 +1,7 @@
 // What a POST leaves for the page that follows it: a notice, problems, and what was typed.
 import { deflateRawSync, inflateRawSync } from 'node:zlib'
 import { findLossNotice } from '../entry/dropped-sign-up.js'
-import { ACCOUNT_FIELD } from '../html/parts.js'
+import { ACCOUNT_FIELD, FORM_FIELD } from '../html/parts.js'
 import type { Redirect, Values } from '../page.js'
 import type { PageView } from './view.js'
 
@@ -18,7 +18,7 @@ const pack = (feedback: Feedback): string[] => [deflateRawSync(JSON.stringify(fe
 const unpack = ([text]: string[]): Feedback => JSON.parse(inflateRawSync(Buffer.from(text!, 'base64')).toString())
 
 export function withoutSecrets (values: Values): Values {
-  return Object.fromEntries(Object.entries(values).filter(([name]) => !SECRET_FIELD.test(name)))
+  return Object.fromEntries(Object.entries(values).filter(([name]) => name !== FORM_FIELD && !SECRET_FIELD.test(name)))
 }
 
 /** `false` if it is too large. */
