@@ -58,7 +58,7 @@ export interface Backend {
   signIn: (identity: Identity, run: Run, rules: SignInRules, info: object) => Promise<Found>
   /** Takes fresh proof of identity, and gives the ticket that `link` needs. */
   issueLinkTicket: (user: unknown, provider: string, password: unknown) => Promise<string>
-  link: (identity: Identity, run: Run, ticket: string) => Promise<Found>
+  link: (identity: Identity, run: Run, ticket: string, info: object) => Promise<Found>
   unlink: (user: unknown, provider: string, password: unknown) => Promise<void>
   vaultOf: (accountId: string, provider: string) => Vault
   /** Throws if an administrator is acting as the user. With `needsLogin`, also if the user has no login to tell by. */

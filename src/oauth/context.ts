@@ -130,7 +130,7 @@ function accountUsers (backend: Backend, options: OAuthLoginOptions): UserSource
     claimState: backend.claimState,
     findUser: (identity, run, { linkTicket, remember }, info) => linkTicket === undefined
       ? backend.signIn(identity, run, { ...rulesFor(options, identity.profile.provider), remember: remember === true }, info)
-      : backend.link(identity, run, linkTicket),
+      : backend.link(identity, run, linkTicket, Object.assign(info, { linked: true })),
     vaultOf (user, provider, request) {
       // A request's user with no login may be a copy of an impersonated one.
       if (!tokensWhileImpersonating) backend.refuseImpersonator(user, request !== undefined)

@@ -117,3 +117,11 @@ t.test('a password with no address is no way in', async (t) => {
   await site.accounts.admin.setPassword((await site.withProvider()).account.id, password)
   t.equal(await codeOf(await site.withProvider(), 'unlink', { password }), 'FPC_LAST_WAY_IN')
 })
+
+t.test('a link that a policy refuses is not made', async (t) => {
+  const site = await createSocialSite(t)
+  const user = await site.withPassword()
+  site.passport.addPolicy(({ info }: any) => info?.linked !== true)
+  await user.get(await beginLink(user, 'corp', { password }))
+  t.strictSame(await site.providersOf(user.account), [])
+})

@@ -5,20 +5,21 @@ import { toAccount, type Account } from '../../kernel/account.js'
 import type { Source } from '../../kernel/activity/events.js'
 import { record } from '../../kernel/activity/log.js'
 import type { Context } from '../../kernel/context.js'
-import { NotFoundError } from '../../kernel/errors.js'
+import { NotFoundError, SecondFactorRequiredError } from '../../kernel/errors.js'
 import type { Client } from '../../kernel/inputs/client.js'
 import { endLogins } from '../../kernel/lifecycle/occasions.js'
 import { administerWaysIn } from '../../kernel/lifecycle/way-back.js'
 import { readWaysIn, refuseDeadEnd, requireWayIn } from '../../kernel/proof/ways-in.js'
 import { withActing } from '../../kernel/logins/acting.js'
 import { refuseOwnAccount, requireAccount } from '../../kernel/logins/authority.js'
-import { proveConfirmedOwner, proveIdentity, type Proven } from '../../kernel/proof/fresh-proof.js'
+import { proveConfirmedOwner, proveIdentity, refuseIfFactorCame, type Proven } from '../../kernel/proof/fresh-proof.js'
 import type { Login } from '../../kernel/logins/login.js'
 import { isLive } from '../../kernel/logins/standing.js'
 import { sourceOf } from '../../kernel/logins/visit.js'
 import { notify, type Notice } from '../../kernel/messages/delivery.js'
 import { withdrawCredential } from '../../kernel/proof/withdrawal.js'
-import { issueToken, withTokenLocked } from '../../kernel/secrets/random-tokens.js'
+import { findStoredToken, issueToken, withTokenLocked } from '../../kernel/secrets/random-tokens.js'
+import { findAccount } from '../../kernel/store/accounts.js'
 import { findSessionRow } from '../../kernel/store/sessions.js'
 import type { AccountRow, Db } from '../../kernel/store/tables.js'
 import { deleteToken } from '../../kernel/store/tokens.js'
@@ -51,6 +52,18 @@ export async function issueLinkTicket (context: Context, login: Login, provider:
     data: provider,
     expires_at: Date.now() + TICKET_LIFETIME_MS
   }))
+}
+
+/** The account that a ticket would link to. It changes nothing. */
+export async function checkLinkTicket (context: Context, ticket: string): Promise<Account> {
+  const token = await findStoredToken(context.db, 'link', ticket)
+  const session = token && await findSessionRow(context.db, 'id', token.session_id!)
+  const account = session && await findAccount(context.db, 'id', session.account_id)
+  if (session === undefined || account === undefined) throw refused('invalid_state')
+  await refuseIfFactorCame(context, { session, account }).catch((error) => {
+    throw error instanceof SecondFactorRequiredError ? refused('invalid_state') : error
+  })
+  return toAccount(context, account)
 }
 
 /** The ticket ends with the login that asked for it. */

@@ -1,3 +1,4 @@
+import { askPoliciesEarly } from '../../../core/engine/apply-policies.js'
 import type { Backend } from '../../../oauth/backend.js'
 import type { Challenge } from '../../kernel/challenges/challenge.js'
 import type { Context } from '../../kernel/context.js'
@@ -14,7 +15,7 @@ import { toRefusal } from '../../kernel/passport/way-in.js'
 import { digest } from '../../kernel/secrets/random-tokens.js'
 import { addPoint } from '../../kernel/store/limits.js'
 import { createAppBackend } from './app-routes.js'
-import { finishLink, issueLinkTicket, unlinkIdentity } from './link.js'
+import { checkLinkTicket, finishLink, issueLinkTicket, unlinkIdentity } from './link.js'
 import { endProviderSession, findProviderSession } from './provider-sessions.js'
 import { checkIdentity } from './sign-in.js'
 import { createVault } from './vault.js'
@@ -34,9 +35,10 @@ export function createOAuthBackend (context: Context): Backend {
       return 'user' in entered ? entered : { refusal: toRefusal(new MfaRequiredError(), entered.challenge) }
     },
     issueLinkTicket: async (user, provider, password) => issueLinkTicket(context, loginOf(context, user), provider, password),
-    async link (identity, { request }, ticket) {
-      const user = await finishLink(context, identity, ticket, request)
-      return { user: tieUser(user, { context, isWithoutLogin: true }), linked: true }
+    async link (identity, run, ticket, info) {
+      const user = tieUser(await checkLinkTicket(context, ticket), { context, isWithoutLogin: true })
+      if (!await askPoliciesEarly(run, user, { info })) return { refusal: {} }
+      return { user: Object.assign(user, await finishLink(context, identity, ticket, run.request)), linked: true }
     },
     async unlink (user, provider, password) {
       return unlinkIdentity(context, loginOf(context, user), { provider, password: password as string | undefined })

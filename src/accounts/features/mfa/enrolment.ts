@@ -9,7 +9,7 @@ import { checkChoice } from '../../kernel/inputs/fields.js'
 import { endLogins } from '../../kernel/lifecycle/occasions.js'
 import { readWaysIn, refuseDeadEnd } from '../../kernel/proof/ways-in.js'
 import { readActing, refuseImpersonator, withActing } from '../../kernel/logins/acting.js'
-import { proveConfirmedOwner, type Proven } from '../../kernel/proof/fresh-proof.js'
+import { proveConfirmedOwner, refuseIfFactorCame, type Proven } from '../../kernel/proof/fresh-proof.js'
 import type { Login } from '../../kernel/logins/login.js'
 import { grantAgain, proveRetry, replaceSession, type ReplacementProof } from '../../kernel/logins/replacement.js'
 import { findVisit, handOver, sourceOf } from '../../kernel/logins/visit.js'
@@ -99,6 +99,7 @@ async function turnOn (context: Context, login: Login, method: FactorMethod, cod
   const { account: seen } = acting
   const target = { accountId: seen.id, method, owner: keyOf(login, method) }
   const pending = await findPending(context, context.db, login, method)
+  await refuseIfFactorCame(context, acting)
   // Checked once before the slow hashing of backup codes, and again under the lock.
   if (!await checkCodeGuess(context, seen.id, async () => toFactor(context, target, pending, code))) throw new WrongCodeError()
   const { codes, rows } = await createBackupCodes(context, seen.id)

@@ -7,7 +7,7 @@ import { administerWaysIn } from '../lifecycle/way-back.js'
 import { readActing, refuseImpersonator, withActing } from '../logins/acting.js'
 import { refuseOwnAccount, requireAccount } from '../logins/authority.js'
 import { isUnderRule } from '../proof/factors.js'
-import { proveConfirmedOwner } from '../proof/fresh-proof.js'
+import { proveConfirmedOwner, refuseIfFactorCame } from '../proof/fresh-proof.js'
 import type { Login } from '../logins/login.js'
 import { sourceOf } from '../logins/visit.js'
 import { notify } from '../messages/delivery.js'
@@ -29,6 +29,12 @@ export function createChangeTools (context: Context, feature: string): Pick<Feat
     return login
   }
 
+  // Unlike a feature that only has keys.
+  function opensLogins (): boolean {
+    const { secondFactors = [], wayInNames = [] } = context.features.find(({ name }) => name === feature)!
+    return secondFactors.length + wayInNames.length > 0
+  }
+
   // Without its passkey, an account that a rule asks for two factors is open to whoever has its password.
   async function coverAdministrator (admin: Login, accountId: string): Promise<Partial<Change>> {
     if (findRestriction(sourceOf(admin).client, 'adminResetMfa') === undefined) return {}
@@ -48,6 +54,7 @@ export function createChangeTools (context: Context, feature: string): Pick<Feat
     const login = requireLogin(by)
     const acting = await readActing(context, login)
     refuseImpersonator(acting)
+    if ('provenEarlier' in by && opensLogins()) await refuseIfFactorCame(context, acting)
     const needsFactor = await context.provided.factorRules.isRequired(toAccount(context, acting.account))
     return withActing(context, login, (db, { account }) => {
       const source = sourceOf(login)

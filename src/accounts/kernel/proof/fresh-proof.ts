@@ -11,7 +11,7 @@ import { requestProof } from '../logins/proof-request.js'
 import { findVisit, renew } from '../logins/visit.js'
 import { isWithin } from './access.js'
 import { hasFactorOn, mustGiveFactor } from './factors.js'
-import { addedAt, fullProofAt, secondFactorAt } from './record.js'
+import { addedAt, fullProofAt, hasTwoFactors, secondFactorAt } from './record.js'
 import { readProof } from './stored.js'
 
 export interface Proven {
@@ -48,6 +48,16 @@ export async function findMissingProof (context: Context, login: Login, { change
   if (!needsPassword && !isFreshLogin(context, acting.session)) return 'new-login'
   if (await lacksFactor(context, acting, changesWaysIn ? 'ways-in' : 'other')) return 'second-factor'
   return needsPassword ? 'password' : undefined
+}
+
+/**
+ * For the second request of a change of ways in. A passkey may have come since the first, which ends no login as
+ * turning a factor on does.
+ */
+export async function refuseIfFactorCame (context: Context, { session, account }: Acting): Promise<void> {
+  const proof = readProof(session)
+  if (hasTwoFactors(proof) || addedAt(proof) !== null || await hasFactorOn(context.db, account.id)) return
+  if (await mustGiveFactor(context, account, 'ways-in')) throw new SecondFactorRequiredError()
 }
 
 function askForNewLogin (context: Context, login: Login, { proved_at: provedAt }: SessionRow): Error {
