@@ -33,7 +33,11 @@ export async function createProofSite (t, { mfa = {}, keys = {}, ...options }: a
   async function addApp (browser) {
     const { secret } = await call(browser, '/mfa/totp/setup', PROOF)
     const { backupCodes } = await call(browser, '/mfa/totp/confirm', { code: appCode(secret) })
-    return { backupCodes, answer: () => (wait(30), { method: 'totp', code: appCode(secret) }) }
+    function answer () {
+      wait(30)
+      return { method: 'totp', code: appCode(secret) }
+    }
+    return { backupCodes, answer }
   }
   async function addMailedCodes (browser) {
     await call(browser, '/mfa/email/setup', PROOF)

@@ -99,7 +99,12 @@ export async function hasFullProof (context: Context, login: Login): Promise<boo
 }
 
 /** Before adding a factor or a way in. Whoever registered another person's address must not leave one behind. */
-export async function proveConfirmedOwner (context: Context, login: Login, password: unknown, change: Change = 'ways-in'): Promise<AccountRow> {
+export async function proveConfirmedOwner (
+  context: Context,
+  login: Login,
+  password: unknown,
+  change: Change = 'ways-in'
+): Promise<AccountRow> {
   const { account } = await proveIdentity(context, login, password, change)
   if (isUnconfirmed(account)) throw new NoEmailError()
   return account
