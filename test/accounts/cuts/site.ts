@@ -32,7 +32,7 @@ function shortenHashing (t) {
   argon2.hashRaw = (code, options) => hashRaw(code, { ...options, memoryCost: 8, timeCost: 1 })
 }
 
-export async function createCuttableSite (t) {
+export async function createCuttableSite (t, options) {
   shortenHashing(t)
   const wait = stopClock(t)
   const standIn = await startStandIn(t)
@@ -41,7 +41,8 @@ export async function createCuttableSite (t) {
     features: [passkeys(), emailLogin({ signUp: true }), apiKeys({ scopes: ['read'] }), organizations()],
     mfa: { backupCodes: 1, trustDevice: 86_400, required: ({ roles }) => roles.includes('admin') },
     standIns: [standIn, standIn],
-    oauth: { providers: [providerFor(standIn, 'corp', { audiences: ['app'] })], appRedirects: [APP] }
+    oauth: { providers: [providerFor(standIn, 'corp', { audiences: ['app'] })], appRedirects: [APP] },
+    ...options
   })
   const { accounts, app, passport } = site
   await app.register(accountPages, { accounts, passport })

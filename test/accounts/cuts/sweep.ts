@@ -87,9 +87,9 @@ async function sweepRequest (t, { database }, request: Request) {
   }
 }
 
-export function sweep (cases: Cases) {
+export function sweep (cases: Cases, options = {}) {
   t.test('a fault spends nothing', async (t) => {
-    const site = await createCuttableSite(t)
+    const site = await createCuttableSite(t, options)
     const empty = await site.database.save()
     for (const [name, prepare] of Object.entries(cases)) {
       await t.test(name, async (t) => {
