@@ -32,6 +32,10 @@ export function apiKeys (options: ApiKeyOptions) {
         on: {
           async 'password-reset' (db, { id }) {
             if (settings.revokeOnReset) await db.deleteFrom('api_keys').where('account_id', '=', id).execute()
+          },
+          // The record says so too, but a node of an earlier release reads only this column.
+          async 'second-factors-reset' (db, { id }) {
+            await db.updateTable('api_keys').set({ has_second_factor: 0 }).where('account_id', '=', id).execute()
           }
         },
         pages: createPages(tools, settings)

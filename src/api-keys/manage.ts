@@ -83,6 +83,9 @@ export function createManagement (tools: FeatureTools<Tables>, settings: Setting
     async create (login, input) {
       const columns = await readInput(login.account, input)
       const proof = await tools.proveIdentity(login, input, { changesWaysIn: false })
+      // Such a key would be refused at its first use.
+      const access = { organizationId: null, ...await tools.proofForKey(tools.db, login) }
+      if (await tools.lacksRequiredFactor(proof.account, access)) throw refusals.secondFactorRequired()
       return tools.limits.count([['creations', proof.account.id]], () => {
         return tools.changeWaysIn(proof, (db, { id }) => insert(db, id, columns, login))
       })

@@ -6,6 +6,7 @@ import { read, root } from '../support/markdown.js'
 import { byApp, createFeaturesSite, named, PROOF } from './fixtures/features-site.js'
 import { FOLDER, pathOf } from './fixtures/files.js'
 import { logInAtProvider } from './fixtures/site.js'
+import { appCode } from './mfa/enrolled.js'
 import { createDatabase, isPostgres } from './support/databases.js'
 import { HOUR, MINUTE, stopClock } from './support/interference.js'
 import { outcome } from './support/people.js'
@@ -166,6 +167,14 @@ for (const fixture of FIXTURES) {
     for (const [name, holder] of Object.entries(holders)) {
       t.match(outcome(await holder.get(strictUrl)), /^40[13] /, name)
     }
+  })
+
+  t.test(`${fixture}: a stored key keeps its second factor when its owner adds another`, async (t) => {
+    const { client, logins, keys, strictUrl } = await open(t, fixture)
+    const user = client(logins.passkey)
+    const { secret } = await user.call('/mfa/totp/setup', PROOF)
+    await user.call('/mfa/totp/confirm', { code: appCode(secret) })
+    t.equal(outcome(await client({ key: keys.passkey }).get(strictUrl)), '200')
   })
 
   t.test(`${fixture}: passkeys count as what they did, and the provider finds its account`, async (t) => {

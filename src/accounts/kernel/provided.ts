@@ -62,6 +62,8 @@ export interface FactorRules {
   isRequired: (account: Account) => Promise<boolean>
   /** The waivers that the client's device adds to this proof. None, unless it is trusted. */
   findTrustedDevice: (account: AccountRow, client: Client | undefined, proof: Proof) => Promise<Proof>
+  /** Asked under the lock, since a device may be revoked while its login is under way. */
+  isStillTrusted: (db: Db, accountId: string, proof: Proof) => Promise<boolean>
 }
 
 /** Where a login is being opened. */

@@ -85,6 +85,34 @@ t.test('revoking a device ends the login that it let in', async (t) => {
   t.strictSame([await site.enter(owner), await site.enter(laptop)], ['200', ENDED])
 })
 
+t.test('a device that is revoked while its login is under way lets nobody in', async (t) => {
+  const site = await createProofSite(t, { mfa: { trustDevice: 3600 } })
+  const owner = await site.loggedIn()
+  const laptop = await site.withTwoFactors((await site.addApp(owner)).answer, { trustDevice: true })
+  const [{ id }] = await site.accounts.mfa.listDevices(site.account.id)
+  site.passport.addPolicy(async ({ strategy }) => {
+    if (strategy !== 'session') await owner.send({ method: 'DELETE', url: `/auth/mfa/devices/${id}` })
+    return true
+  })
+  t.equal((await laptop.post('/auth/login', ada)).statusCode, 401)
+})
+
+t.test('a removed passkey no longer stands in for the password', async (t) => {
+  const site = await createProofSite(t)
+  const key = await site.addPasskey(await site.loggedIn())
+  const user = await site.byPasskey(key)
+  t.equal(outcome(await user.send({ method: 'DELETE', url: `/auth/passkeys/${key.id}`, payload: {} })), '200')
+  t.match(outcome(await user.post('/auth/mfa/totp/setup', {})), /^40[03] /)
+})
+
+t.test('a login that lacks a required factor makes no key', async (t) => {
+  let isRequired = false
+  const site = await createProofSite(t, { mfa: { required: () => isRequired } })
+  const user = await site.loggedIn()
+  isRequired = true
+  t.equal(outcome(await user.post('/auth/api-keys', { name: 'Key', scopes: [], password: ada.password })), NEEDS_FACTOR)
+})
+
 t.test('a password that an administrator sets ends all that a reset would', async (t) => {
   const site = await createProofSite(t, { keys: { revokeOnReset: true } })
   const key = await site.makeKey(await site.loggedIn())

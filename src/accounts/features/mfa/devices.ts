@@ -53,6 +53,13 @@ export async function findTrustedDevice (context: Context, account: AccountRow, 
   return []
 }
 
+/** `false` if the proof rests on a device that is no longer trusted. */
+export async function isStillTrusted (db: Db, accountId: string, proof: Proof): Promise<boolean> {
+  const shown = proof.find(({ kind }) => kind === KIND)
+  if (shown === undefined) return true
+  return (await listTokenRows(db, accountId, ['trusted-device'], Date.now())).some((token) => idOf(token) === shown.id)
+}
+
 /** Adds the trust to a login that has just given its second factor, so that both are committed together. */
 export function withTrustedDevice (context: Context, candidate: Candidate, request: FastifyRequest, mode: Mode): Candidate {
   const token = randomToken()

@@ -14,7 +14,7 @@ import { deleteTokens } from '../../kernel/store/tokens.js'
 import { listAddableMethods, listEnrolmentMethods } from './addable.js'
 import type { MfaAdministration, SecondFactors } from './api.js'
 import { createBackupCodes } from './codes.js'
-import { findTrustedDevice, listDevices, revokeDevice } from './devices.js'
+import { findTrustedDevice, isStillTrusted, listDevices, revokeDevice } from './devices.js'
 import { confirmMethod, setUpEmail, setUpSms, setUpTotp } from './enrolment.js'
 import { createSecondFactors, sendCode } from './factors.js'
 import { loginRoutes } from './login-routes.js'
@@ -85,7 +85,8 @@ export const mfa: Declaration = {
       factorRules: {
         isInUse: context.settings.mfa.required !== false,
         isRequired: isFactorRequired.bind(undefined, context),
-        findTrustedDevice: findTrustedDevice.bind(undefined, context)
+        findTrustedDevice: findTrustedDevice.bind(undefined, context),
+        isStillTrusted
       }
     },
     description: { trustDevice: context.settings.mfa.trustDevice },

@@ -19,7 +19,7 @@ import { notify } from '../../kernel/messages/delivery.js'
 import { hasFactorOn, listAnswerableMethods } from '../../kernel/proof/factors.js'
 import { listDependentMethods } from '../../kernel/proof/record.js'
 import { readProof, toProofColumns } from '../../kernel/proof/stored.js'
-import { factorNamed, withdrawCredential } from '../../kernel/proof/withdrawal.js'
+import { EVERY_LOGIN, factorNamed, withdrawCredential, type IsGone } from '../../kernel/proof/withdrawal.js'
 import { deleteFactor, listFactors } from '../../kernel/store/factors.js'
 import { findSessionRow, updateSession } from '../../kernel/store/sessions.js'
 import type { AccountRow, Db } from '../../kernel/store/tables.js'
@@ -106,7 +106,9 @@ export async function renewStoredCodes (
   const { id: loginId, account: { id: accountId } } = login
   const own = readProof((await findSessionRow(db, 'id', loginId))!)
   await replaceBackupCodes(db, accountId, rows)
-  await withdrawCredential(context, db, accountId, factorNamed('backup'), keptLoginId)
+  // Where nothing is lost, a factor that an earlier release did not record is not taken for a backup code.
+  const isGone: IsGone = keptLoginId === EVERY_LOGIN ? ({ kind }) => kind === 'backup' : factorNamed('backup')
+  await withdrawCredential(context, db, accountId, isGone, keptLoginId)
   await updateSession(db, loginId, toProofColumns(context.secondFactors, own))
 }
 

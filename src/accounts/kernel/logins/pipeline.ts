@@ -107,6 +107,7 @@ async function spend (context: Context, db: Db, candidate: Candidate, found: Acc
   const account = await candidate.spend?.(db, found) ?? found
   // A reset or a ban may have come while the credential was being checked. A claim checks all again by itself.
   if (found.generation !== candidate.account.generation && !candidate.claims) throw refuse(candidate)
+  if (!await context.provided.factorRules.isStillTrusted(db, account.id, candidate.proof)) throw refuse(candidate)
   if (candidate.upstream !== undefined && await hasEnded(db, candidate.upstream)) throw new InvalidChallengeError()
   const refusal = findReasonToBar(context, account)
   if (refusal !== undefined) throw refuse(candidate, refusal)

@@ -17,9 +17,6 @@ import type { Db, Tables } from '../store/tables.js'
 import { findOutbox } from './backup-codes.js'
 import type { ChangeAuthority, FeatureTools } from './tools.js'
 
-/** Undoes a change that turns out to need backup codes, since those cannot be hashed under the lock. */
-class NeedsBackupCodes extends Error {}
-
 export function createChangeTools (context: Context, feature: string): Pick<FeatureTools<Tables>, 'proveIdentity' | 'changeWaysIn'> {
   const proofs = new WeakMap<object, { login: Login, expiresAt: number }>()
 
@@ -62,20 +59,26 @@ export function createChangeTools (context: Context, feature: string): Pick<Feat
     })
   }
 
-  async function makeChange<Result> (
-    by: ChangeAuthority,
-    work: (db: Db, account: Account) => Promise<Result>,
-    backup?: NewBackupCodes
-  ): Promise<Result> {
+  const hasBackupCodes = async (db: Db, accountId: string): Promise<boolean> =>
+    context.secondFactors.get('backup')!.isOffered!(db, accountId)
+
+  // In case the change turns a factor on. They cannot be hashed under the lock.
+  async function prepareBackupCodes (by: ChangeAuthority): Promise<NewBackupCodes | undefined> {
+    if ('byApplication' in Object(by)) return undefined
+    const login = requireLogin(by)
+    if (findOutbox(sourceOf(login).client) === undefined) return undefined
+    const { id } = login.account
+    return await hasBackupCodes(context.db, id) ? undefined : context.provided.makeBackupCodes(id)
+  }
+
+  async function makeChange<Result> (by: ChangeAuthority, work: (db: Db, account: Account) => Promise<Result>): Promise<Result> {
+    const backup = await prepareBackupCodes(by)
     const { result, notice, client, backupCodes } = await withChange(by, async (db, change) => {
       const made = await changeWaysIn(context, db, change, () => work(db, toAccount(context, change.account)))
       const client = change.loginId === undefined ? undefined : change.source.client
-      const givesCodes = made.turnsFactorOn && findOutbox(client) !== undefined &&
-        !await context.secondFactors.get('backup')!.isOffered!(db, change.account.id)
-      if (!givesCodes) return { ...made, client, backupCodes: undefined }
-      if (backup === undefined) throw new NeedsBackupCodes()
-      await backup.store(db)
-      return { ...made, client, backupCodes: backup.codes }
+      const givesCodes = backup !== undefined && made.turnsFactorOn && !await hasBackupCodes(db, change.account.id)
+      if (givesCodes) await backup.store(db)
+      return { ...made, client, backupCodes: givesCodes ? backup.codes : undefined }
     })
     if (backupCodes !== undefined) Object.assign(findOutbox(client) ?? {}, { backupCodes })
     notify(context, notice, client)
@@ -90,9 +93,6 @@ export function createChangeTools (context: Context, feature: string): Pick<Feat
       return proof
     },
 
-    changeWaysIn: (by, work) => makeChange(by, work).catch(async (error) => {
-      if (!(error instanceof NeedsBackupCodes)) throw error
-      return makeChange(by, work, await context.provided.makeBackupCodes(requireLogin(by).account.id))
-    })
+    changeWaysIn: makeChange
   }
 }

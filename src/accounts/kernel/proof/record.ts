@@ -76,7 +76,9 @@ export function toWaivers (proof: Proof): Proof {
 
 /** The record of a key that a login makes. A key outlives logins and passwords, so only its second factor matters. */
 export function toKeyProof (proof: Proof): Proof {
-  return proof.filter(settles).map(({ kind, id, at, viaMailbox, counts }) => {
+  // A waiver that was only guessed keeps an old login going, and is not handed on.
+  const known = proof.filter(({ kind, counts }) => kind !== UNKNOWN || counts !== 'waiver')
+  return known.filter(settles).map(({ kind, id, at, viaMailbox, counts }) => {
     return { kind, id, at, viaMailbox, counts: counts === 'waiver' ? counts : 'second' }
   })
 }

@@ -81,7 +81,8 @@ async function withdrawFromLogin (
 function without (proof: Proof, isGone: IsGone): Proof {
   const losesWaiver = proof.some((each) => each.counts === 'waiver' && isGone(each))
   return proof.flatMap((each): Proof => {
-    if (isGone(each)) return isFirstFactor(each) ? [{ ...each, counts: 'first' }] : []
+    const { replacesPassword, isUserVerified, ...identity } = each
+    if (isGone(each)) return isFirstFactor(each) ? [{ ...identity, counts: 'first' }] : []
     // A device and the factor that it was trusted by are one waiver.
     return each.counts === 'waiver' && losesWaiver ? [] : [each]
   })
