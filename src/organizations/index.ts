@@ -77,8 +77,13 @@ export function organizations (options: OrganizationOptions = {}) {
       Object.assign(methods, { [kListTenures]: forKeys })
       return {
         methods,
-        routes: createRoutes(methods),
-        on: { 'password-reset': (db, { id }) => endInvitationsBy(db, id), 'logins-ended': followSender },
+        routes: createRoutes(methods, access.freshProof),
+        on: {
+          'password-reset': (db, { id }) => endInvitationsBy(db, id),
+          'logins-ended': followSender,
+          // An account's first address leaves its generation as it is.
+          'address-changed': async (db, account) => account.email === null ? undefined : followSender(db, account)
+        },
         requiresSecondFactor: (db, { id }) => isInStrictOrganization(db, id),
         beforeDeletion: (db, { id }) => refuseLastOwnersDeletion(access, db, id),
         pages: createPages(methods, access)

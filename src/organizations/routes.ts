@@ -16,7 +16,7 @@ const member = described('The member', object({ accountId: text, userId: text, e
 const invitation = described('The invitation', object({ id: text, email: text, role: text, invitedBy: textOrNull, expiresAt: time }))
 const pageOf = (item: typeof text): typeof text => described('One page', object({ items: listOf(item), next: textOrNull }))
 
-export const createRoutes = (methods: OrganizationMethods) => ({
+export const createRoutes = (methods: OrganizationMethods, freshProof: boolean) => ({
   organizationCreate: {
     method: 'POST',
     url: '/organizations',
@@ -58,7 +58,8 @@ export const createRoutes = (methods: OrganizationMethods) => ({
     url: '/organizations/:id',
     summary: 'Delete an organisation',
     needs: 'user',
-    input: object({ password }),
+    // Without an input, any body is ignored.
+    ...freshProof && { input: object({ password }) },
     replies: { 200: done },
     handle: ({ login, params, input }: FeatureCall<Proven>) => methods.delete(login, params.id!, input)
   },

@@ -21,8 +21,8 @@ async function hasSent (db: Db, id: string): Promise<boolean> {
 }
 
 /**
- * An account's generation rises whenever its logins are ended. Its invitations follow only if that was harmless, so a
- * ban or a reset ends them even while this feature is switched off.
+ * An account's generation rises whenever its logins are ended or its address changes. Its invitations follow only if that
+ * was harmless, so a ban or a reset ends them even while this feature is switched off.
  */
 export async function followSender (db: Db, { id, status }: Account): Promise<void> {
   if (!await hasSent(db, id)) return

@@ -36,3 +36,6 @@ export const BUILT_IN_PAGES = {
   ...adminAccountPages,
   ...adminActionPages
 }
+
+/** Outside pages could have these names before ours did, and keep them. */
+export const YIELDING_PAGES = ['completeSignUp', 'pendingBackupCodes', 'recoverAccount']

@@ -2,7 +2,9 @@ import { checkFunction, checkOption, checkOptionalFunction, checkOptionNames } f
 import { showingGivenCodes } from './account/given-codes.js'
 import type { PageSet } from './page.js'
 
-const PAGE_KEYS = ['path', 'needs', 'routes', 'parent', 'leadsTo', 'link', 'tab', 'isWide', 'replacesLogin', 'show', 'submit']
+const PAGE_KEYS = [
+  'path', 'needs', 'routes', 'parent', 'continues', 'leadsTo', 'link', 'tab', 'isWide', 'replacesLogin', 'show', 'submit'
+]
 const NEEDS = ['anyone', 'user', 'proof', 'admin']
 
 const defined = new WeakSet<object>()

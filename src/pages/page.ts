@@ -45,6 +45,8 @@ export interface Page {
   routes?: readonly string[]
   /** The page is off if this other one is. */
   parent?: string
+  /** The page whose form it finishes. It is off if that one is off, or is replaced by the application's own. */
+  continues?: string
   /** The pages that it redirects to. Start-up fails if one is switched off with nothing in its place. */
   leadsTo?: readonly string[]
   /** The name of the mailed link that opens it, which then follows its path. */

@@ -3,6 +3,7 @@ import { kMeetsRules } from '../core/fronts/protect.js'
 import { checkOption } from '../core/options.js'
 import { sharedWithPages } from '../oauth/for-pages.js'
 import { attachToAccounts } from './attach.js'
+import { BUILT_IN_PAGES } from './built-in.js'
 import { checkAttributeFields } from './attributes/schema.js'
 import { checkOptions, type AccountPagesOptions } from './options.js'
 import type { Page, Site } from './page.js'
@@ -35,7 +36,8 @@ export const accountPages: FastifyPluginAsync<AccountPagesOptions> = async (fast
 }
 
 function checkDestinations (fastify: FastifyInstance, site: Site, options: AccountPagesOptions, name: string, page: Page): void {
-  for (const destination of [page.leadsTo ?? [], page.needs === 'proof' ? 'stepUp' : []].flat()) {
+  const needsStepUp = page.needs === 'proof' && name in BUILT_IN_PAGES
+  for (const destination of [page.leadsTo ?? [], needsStepUp ? 'stepUp' : []].flat()) {
     const url = fastify.prefix.replace(/\/$/, '') + site.pages.get(destination)?.path
     checkOption(`pages.${destination}`, options.pages?.[destination] !== false || fastify.hasRoute({ method: 'GET', url }),
       `left on, or the path of your own page, since the page "${name}" leads to it. Or switch that one off too`)

@@ -4,7 +4,7 @@ import { homePathOf, mayLosePath } from '../core/base-url.js'
 import { InvalidArgumentError } from '../core/errors.js'
 import { checkOption } from '../core/options.js'
 import { sharedWithPages } from '../oauth/for-pages.js'
-import { BUILT_IN_PAGES } from './built-in.js'
+import { BUILT_IN_PAGES, YIELDING_PAGES } from './built-in.js'
 import { isPageSet } from './define-pages.js'
 import { checkPageChoices, type AccountPagesOptions } from './options.js'
 import type { Page, PageSet, Site, Values } from './page.js'
@@ -30,6 +30,7 @@ export function createSite (options: AccountPagesOptions, prefix: string): Site 
     const page = pages.get(name)
     if (page === undefined || choices[name] === false) return false
     if (typeof choices[name] === 'string') return true
+    if (page.continues !== undefined && (typeof choices[page.continues] === 'string' || !isOn(page.continues))) return false
     return (page.routes ?? []).every(routes.isOn) && (page.parent === undefined || isOn(page.parent))
   }
 
@@ -64,8 +65,10 @@ export function createSite (options: AccountPagesOptions, prefix: string): Site 
 
 function joinPages (sets: readonly PageSet[]): Map<string, Page> {
   const pages = new Map<string, Page>(Object.entries(BUILT_IN_PAGES))
+  const yielding = new Set(YIELDING_PAGES)
   for (const [name, page] of sets.flatMap((set) => Object.entries(set.pages ?? {}))) {
-    checkOption('extensions', !pages.has(name) && name !== 'error', `a list in which each page's name is new, but "${name}" is taken`)
+    const isFree = (!pages.has(name) && name !== 'error') || yielding.delete(name)
+    checkOption('extensions', isFree, `a list in which each page's name is new, but "${name}" is taken`)
     pages.set(name, page)
   }
   return pages

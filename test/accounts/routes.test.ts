@@ -41,7 +41,7 @@ t.test('they describe attributes only if there are some', async (t) => {
 
 t.test('the docs list the routes that there are', async (t) => {
   const listed = [...read('docs/accounts-routes.md').matchAll(/^\| `(\w+)` \| `(\w+) (\S+)`/gm)].map(([, name, method, url]) => `${name} ${method} /auth${url}`)
-  const { operations } = await describe(t, {}, ':id', { attributes })
+  const { operations } = await describe(t, { routes: { recoverAccount: true, adminStartRecovery: true } }, ':id', { attributes })
   t.strictSame(listed.sort(), operations.filter(({ url }) => !url.includes('/mfa')).map(({ operationId, method, url }) => `${operationId} ${method} ${url}`).sort())
 })
 

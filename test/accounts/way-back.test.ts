@@ -170,7 +170,7 @@ t.test('with passwords on, a reset does the work', async (t) => {
   const { accounts, outbox, browser } = await createAccountSite(t)
   await accounts.admin.startRecovery((await accounts.admin.create({ email })).id)
   t.strictSame(outbox.map(({ kind }) => kind), ['reset-password'])
-  t.equal((await browser().post('/auth/recover-account/confirm', { token: outbox[0].token })).statusCode, 400)
+  t.equal((await browser().post('/auth/recover-account/confirm', { token: outbox[0].token })).statusCode, 404)
 })
 
 t.test('a site with no way in is named when it is ready', async (t) => {

@@ -1,11 +1,12 @@
 import { apiKeys } from 'fastify-passport-control/api-keys'
 import { organizations } from 'fastify-passport-control/organizations'
+import { definePages } from 'fastify-passport-control/pages'
 import t from 'tap'
 import { MINUTE, stopClock } from '../accounts/support/interference.js'
 import { bob, createSite, PROOF, root } from './support/site.js'
 
-async function setUp (t, freshProof = false) {
-  const site = await createSite(t, { features: [organizations({ freshProof }), apiKeys({ scopes: [] })] })
+async function setUp (t, freshProof = false, options = {}) {
+  const site = await createSite(t, { features: [organizations({ freshProof }), apiKeys({ scopes: [] })], ...options })
   const accounts: any = site.accounts
   const [account, member] = [await site.add(), await site.add(bob)]
   const { id } = await accounts.organizations.create({ accountId: account.id }, { name: 'Acme' })
@@ -70,4 +71,34 @@ t.test('the list of keys says why one is refused, however many organisations the
   for (const reason of [/membership that it was made for has ended/, /its organisation needs a second factor/]) {
     t.match(text, reason)
   }
+})
+
+t.test('a member is shown no grave form, and a former owner is told of no deletion', async (t) => {
+  const { accounts: { organizations }, account, member, owner, id, url, loggedIn } = await setUp(t)
+  const guest = await loggedIn(bob)
+  for (const path of ['invite-owner', 'drop-factor', 'delete']) t.equal((await guest.open(`${url}/${path}`)).status, 403, path)
+  const form = await owner.open(`${url}/delete`)
+  await organizations.setRole('application', id, member.id, 'owner')
+  await organizations.removeMember('application', id, account.id)
+  t.match((await form.submit('Delete the organisation', PROOF)).notice, /no longer a member/)
+})
+
+t.test('without a step-up, a new login gives the second factor', async (t) => {
+  const pass = stopClock(t)
+  const plugin = { routes: { mfaStepUp: false, mfaStepUpVerify: false } }
+  const { owner, url, addApp } = await setUp(t, false, { plugin })
+  await addApp(owner)
+  pass(20 * MINUTE)
+  t.match(await owner.open(`${url}/delete`), { path: '/login', status: 200 })
+})
+
+t.test('a page that the application has replaced takes its second step with it', async (t) => {
+  const { owner, url } = await setUp(t, false, { pages: { pages: { organizationInvite: '/mine' } } })
+  t.equal((await owner.open(`${url}/invite-owner`)).status, 404)
+})
+
+t.test('an outside page keeps a name that one of ours has too', async (t) => {
+  const completeSignUp = { path: '/welcome', needs: 'anyone', show: () => ({ title: 'Welcome', content: '' }) } as const
+  const site = await createSite(t, { pages: { extensions: [definePages({ pages: { completeSignUp } })] } })
+  t.equal((await site.browser().open('/welcome')).title, 'Welcome')
 })

@@ -1,5 +1,6 @@
 import { oauthLogin } from 'fastify-passport-control/oauth'
 import t from 'tap'
+import { stopClock } from '../accounts/support/interference.js'
 import { providerFor } from '../oauth/support/site.js'
 import { startStandIn } from '../oauth/support/stand-in.js'
 import { ada, BASE_URL, bob, createSite, root, whoIs } from './support/site.js'
@@ -24,6 +25,7 @@ async function setUp (t) {
 
 t.test('a secured account goes back to its owner, who links a provider again', async (t) => {
   const { logIn, idOf, administrator, lastSent, browser, corp } = await setUp(t)
+  const wait = stopClock(t)
   await logIn(ada.email, 'stolen')
   await (await administrator.open(`/admin/accounts/${await idOf(ada.email)}/secure`)).submit('Secure the account')
   const [{ url }, owner, scanner] = [lastSent('recover-account'), browser(), browser()]
@@ -31,9 +33,11 @@ t.test('a secured account goes back to its owner, who links a provider again', a
   t.equal(await whoIs(scanner), undefined)
 
   const account = await (await owner.open(url)).submit('Log in')
-  t.match(account, { title: 'Your account', notice: /add a way to log in/ })
+  t.match(account, { title: 'Your account', text: /add a way to log in/ })
+  wait(1200)
   corp.user = { sub: 'new', email: ada.email, email_verified: true }
   await (await owner.open('/account/providers/corp')).submit('Continue with Corp')
+  t.notMatch((await owner.open('/account')).text, /add a way to log in/)
   t.equal(await whoIs(await logIn(ada.email, 'new')), ada.email)
   t.equal(await whoIs(await logIn(ada.email, 'stolen')), undefined)
   t.match(await scanner.open(url), { status: 400, text: /Contact us for a new one/ })

@@ -1,9 +1,10 @@
 // The changes that a page makes only with fresh proof, whatever the option `freshProof` says of the routes.
+import { refusals } from '../../accounts/index.js'
 import { html, ui, type Content, type Page, type Redirect, type Shown, type View } from '../../pages/index.js'
 import type { Access } from '../access.js'
-import type { Member } from '../methods.js'
+import type { Member, Organization } from '../methods.js'
 import { prove } from '../proof.js'
-import { OWNER } from '../roles.js'
+import { OWNER, type OwnPermission } from '../roles.js'
 import { ignoreNotFound, load, toList, toOrganization } from './parts.js'
 
 const KEPT = 'invited-owner'
@@ -15,8 +16,15 @@ export function toOwnerInvitation (view: View, email: string): Redirect {
   return { redirectTo: view.urlOf('organizationInviteOwner', view.params) }
 }
 
-async function ask (view: View, key: string, subject?: Content, field?: Content): Promise<Shown> {
-  const { name } = await load(view)
+type MayDo = (organization: Organization) => boolean
+
+const isOwner: MayDo = ({ role }) => role === OWNER
+const has = (permission: OwnPermission): MayDo => ({ permissions }) => permissions.includes(permission)
+
+async function ask (view: View, key: string, mayDo: MayDo, subject?: Content, field?: Content): Promise<Shown> {
+  const organization = await load(view)
+  if (!mayDo(organization)) throw refusals.forbidden()
+  const { name } = organization
   const button = view.t(key)
   return {
     title: button,
@@ -37,10 +45,10 @@ export function createGravePages (access: Access): Record<string, Page> {
   const organizationMakeOwner: Page = {
     path: '/account/organizations/:id/members/:accountId/owner',
     needs: 'proof',
-    parent: 'organizationMember',
+    continues: 'organizationMember',
     async show (view) {
       const { email, userId }: Member = await view.call('memberGet', {}, view.params)
-      return ask(view, 'organizations.make-owner', html`<strong>${email ?? userId}</strong><br>`)
+      return ask(view, 'organizations.make-owner', isOwner, html`<strong>${email ?? userId}</strong><br>`)
     },
     async submit (view) {
       await callWithProof(view, 'memberSetRole', { role: OWNER })
@@ -51,13 +59,13 @@ export function createGravePages (access: Access): Record<string, Page> {
   const organizationInviteOwner: Page = {
     path: '/account/organizations/:id/invite-owner',
     needs: 'proof',
-    parent: 'organizationInvite',
+    continues: 'organizationInvite',
     show (view) {
       const kept = view.kept<{ id: string, email: string }>(KEPT)
       const value = kept?.id === view.params.id ? kept?.email : undefined
       const label = view.t('form.email')
       const field = ui.field(view, { name: 'email', label, value, inputmode: 'email', autocomplete: 'off' })
-      return ask(view, 'organizations.invite-owner', undefined, field)
+      return ask(view, 'organizations.invite-owner', isOwner, undefined, field)
     },
     async submit (view) {
       await callWithProof(view, 'invitationCreate', { email: view.values.email ?? '', role: OWNER })
@@ -69,8 +77,8 @@ export function createGravePages (access: Access): Record<string, Page> {
   const organizationDropFactor: Page = {
     path: '/account/organizations/:id/drop-factor',
     needs: 'proof',
-    parent: 'organizationSettings',
-    show: (view) => ask(view, 'organizations.drop-factor'),
+    continues: 'organizationSettings',
+    show: (view) => ask(view, 'organizations.drop-factor', has('organization:update')),
     async submit (view) {
       await callWithProof(view, 'organizationUpdate', { requireSecondFactor: false })
       return toOrganization(view, 'admin.saved')
@@ -82,10 +90,10 @@ export function createGravePages (access: Access): Record<string, Page> {
     needs: 'proof',
     parent: 'organization',
     routes: ['organizationDelete'],
-    show: (view) => ask(view, 'organizations.delete'),
+    show: (view) => ask(view, 'organizations.delete', has('organization:delete')),
     async submit (view) {
-      await callWithProof(view, 'organizationDelete').catch(ignoreNotFound)
-      return toList(view, 'organizations.deleted')
+      const isDeleted = await callWithProof(view, 'organizationDelete').then(() => true, ignoreNotFound)
+      return toList(view, isDeleted ? 'organizations.deleted' : 'organizations.gone')
     }
   }
 

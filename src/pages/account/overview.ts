@@ -1,4 +1,5 @@
 import { attributesOf, describeValue, labelOf, listOwnAttributes } from '../attributes/schema.js'
+import { warnOfNoWayIn } from '../entry/recovery.js'
 import type { Content } from '../html/html.js'
 import { about, addedSections, pageButton, rows, section, tag, type Row } from '../html/parts.js'
 import type { Page, View } from '../page.js'
@@ -12,6 +13,7 @@ const account: Page = {
   show: async (view) => ({
     title: view.t('account.title'),
     content: [
+      await warnOfNoWayIn(view),
       profileSection(view),
       await loginSection(view),
       await factorSection(view),

@@ -1,4 +1,5 @@
 // The page that a recovery link opens. Opening it changes nothing, since mail scanners open links too.
+import { html, type Content } from '../html/html.js'
 import { buttonLink, form, pageLink, paragraph } from '../html/parts.js'
 import type { Page, Redirect, Shown, View } from '../page.js'
 import { codeOf } from '../serving/interruptions.js'
@@ -41,12 +42,21 @@ const recoverAccount: Page = {
     // The account's page is where a way in is added.
     const returnTo = view.isOn('account') ? view.urlOf('account') : undefined
     try {
-      return { ...await logInBy(view, 'recoverAccount', tokenOf(view), returnTo), notice: view.t('recover.next') }
+      return await logInBy(view, 'recoverAccount', tokenOf(view), returnTo)
     } catch (error) {
       if (codeOf(error) !== 'FPC_INVALID_TOKEN') throw error
       return { redirectTo: view.url }
     }
   }
+}
+
+/** For the account's page, for as long as a logout would shut this user out. */
+export async function warnOfNoWayIn (view: View): Promise<Content> {
+  const { method, account } = view.login!
+  if (method !== 'recover-account') return undefined
+  const waysIn = await view.accounts.admin.listWaysIn(account.id)
+  return waysIn.every(({ type }) => type === 'second-factor' || type === 'key') &&
+    html`<p><strong>${view.t('recover.next')}</strong></p>`
 }
 
 export const recoveryPages = { recoverAccount }

@@ -52,5 +52,10 @@ function toNewLogin (view: View): Redirect {
 }
 
 function toStepUp (view: View): Redirect {
+  const { site, request: { server } } = view
+  const url = server.prefix.replace(/\/$/, '') + site.pages.get('stepUp')!.path
+  const isThere = site.isOn('stepUp') || server.hasRoute({ method: 'GET', url })
+  // A new login asks for the second factor too.
+  if (!isThere) return toNewLogin(view)
   return { redirectTo: view.urlOf('stepUp', { returnTo: view.url }) }
 }

@@ -120,7 +120,7 @@ export const pages: Record<keyof typeof english, string> = {
   'reset-password.used': 'Mit diesem Link wurde bereits ein neues Passwort gewählt. Er funktioniert nur einmal.',
   'recover.title': 'Zugang zu Ihrem Konto',
   'recover.lead': 'Damit melden Sie sich als {email} an. Der Link gilt nur einmal.',
-  'recover.next': 'Der Link ist verbraucht. Fügen Sie auf Ihrer Kontoseite gleich eine Anmeldemethode hinzu.',
+  'recover.next': 'Der Link ist verbraucht. Fügen Sie auf dieser Seite gleich eine Anmeldemethode hinzu.',
   'recover.dead-link': 'Er ist abgelaufen oder wurde schon verwendet. Auf Anfrage senden wir Ihnen einen neuen.',
   'change-email.title': 'Bestätigen Sie Ihre neue Adresse',
   'change-email.lead': 'Ihr Konto verwendet künftig {email}.',

@@ -111,7 +111,7 @@ export const pages = {
   'reset-password.used': 'This link has been used to choose a new password, and it works only once.',
   'recover.title': 'Get into your account',
   'recover.lead': 'This logs you in as {email}. The link works only once.',
-  'recover.next': 'The link is used up. Before you leave, add a way to log in on your account page.',
+  'recover.next': 'The link is used up. Before you leave, add a way to log in on this page.',
   'recover.dead-link': 'It has expired, or has been used. Contact us for a new one.',
   'change-email.title': 'Confirm your new address',
   'change-email.lead': 'From now on, your account will use {email}.',

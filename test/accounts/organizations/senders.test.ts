@@ -66,3 +66,10 @@ t.test('an invitation that was not stored, or not sent, uses up no limit', async
   for (const name of ['one', 'one', 'two', 'three']) statuses.push(await statusOf(name))
   t.strictSame(statuses, [201, 429, 201, 429])
 })
+
+t.test('invitations outlast a change of their sender\'s address', async (t) => {
+  const { invite, accept, admin, outsider, accounts } = await createOrganization(t, ['admin', 'outsider'])
+  const { token } = await invite(admin, outsider.email)
+  await accounts.admin.setEmail(admin.id, 'moved@example.com')
+  t.equal(outcome(await accept(outsider, token)), '200')
+})

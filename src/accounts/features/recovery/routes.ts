@@ -1,9 +1,11 @@
 import { RECOVERY } from '../../kernel/lifecycle/way-back.js'
 import { fromBody } from '../../kernel/passport/ways-in.js'
 import { admitAs, chooseMode } from '../../kernel/routes/admit.js'
-import { adminRoute, follows, route } from '../../kernel/routes/definition.js'
+import { adminRoute, follows, route, type Environment } from '../../kernel/routes/definition.js'
 import { challenge, done, grant, loginChoices, object, token } from '../../kernel/routes/schemas.js'
 import { checkRecoveryLink, startRecovery } from './link.js'
+
+const withoutPasswords = ({ context }: Environment): boolean => !context.provided.usesPasswords
 
 export const recoveryRoutes = {
   recoverAccount: route({
@@ -12,6 +14,7 @@ export const recoveryRoutes = {
     summary: 'Log in with a recovery link',
     input: object({ token }, loginChoices),
     replies: { 200: grant, 202: challenge },
+    isOnByDefault: withoutPasswords,
     async handle (call) {
       chooseMode(call)
       return admitAs(call, RECOVERY, fromBody(call.context, checkRecoveryLink))
@@ -23,7 +26,7 @@ export const recoveryRoutes = {
     summary: 'Mail an account a link that logs in once, or resets its password while passwords are on',
     replies: { 200: done },
     isOnByDefault: (environment, options) =>
-      options.recoverAccount !== false &&
+      withoutPasswords(environment) && options.recoverAccount !== false &&
       follows('adminStartPasswordReset', 'adminSetPassword', 'adminSecure')(environment, options),
     handle: ({ context, params, login }) => startRecovery(context, params.id, login)
   })

@@ -2,6 +2,7 @@
 import { hasPassword, isUnconfirmed } from '../account.js'
 import type { Context } from '../context.js'
 import { FreshLoginRequiredError, NoEmailError, SecondFactorRequiredError } from '../errors.js'
+import { isShutOut, RECOVERY } from '../lifecycle/way-back.js'
 import { digest } from '../secrets/random-tokens.js'
 import { deleteReceipt, insertReceipt, listReceipts } from '../store/receipts.js'
 import type { AccountRow, SessionRow } from '../store/tables.js'
@@ -28,9 +29,11 @@ type Change = 'ways-in' | 'other'
 const isFresh = ({ settings }: Context, time: number | null): boolean => isWithin(time, settings.lifetimes.freshLogin)
 const isFullyProven = (context: Context, session: SessionRow): boolean => isFresh(context, fullProofAt(readProof(session)))
 
-function isFreshLogin (context: Context, session: SessionRow): boolean {
+async function isFreshLogin (context: Context, { session, account }: Acting): Promise<boolean> {
   if (isFullyProven(context, session)) return true
-  return session.method !== REMEMBERED && isFresh(context, session.proved_at ?? session.created_at)
+  if (session.method !== REMEMBERED && isFresh(context, session.proved_at ?? session.created_at)) return true
+  // Whoever came by a recovery link cannot log in again until they have added a way in.
+  return session.method === RECOVERY && isShutOut(context, context.db, account)
 }
 
 async function lacksFactor (context: Context, { session, account }: Acting, change: Change): Promise<boolean> {
@@ -45,7 +48,7 @@ async function lacksFactor (context: Context, { session, account }: Acting, chan
 export async function findMissingProof (context: Context, login: Login, { changesWaysIn = false } = {}): Promise<MissingProof | undefined> {
   const acting = await readActing(context, login)
   const needsPassword = hasPassword(context, acting.account) && !isFullyProven(context, acting.session)
-  if (!needsPassword && !isFreshLogin(context, acting.session)) return 'new-login'
+  if (!needsPassword && !await isFreshLogin(context, acting)) return 'new-login'
   if (await lacksFactor(context, acting, changesWaysIn ? 'ways-in' : 'other')) return 'second-factor'
   return needsPassword ? 'password' : undefined
 }
@@ -91,7 +94,7 @@ export async function proveBeforeEnding (context: Context, login: Login, passwor
 async function requireFirstFactor (context: Context, login: Login, acting: Acting, password: unknown, name?: string): Promise<void> {
   if (!password && isFullyProven(context, acting.session)) return
   if (hasPassword(context, acting.account)) await context.provided.requirePassword(login, acting.account, password, name)
-  else if (!isFreshLogin(context, acting.session)) throw askForNewLogin(context, login, acting.session)
+  else if (!await isFreshLogin(context, acting)) throw askForNewLogin(context, login, acting.session)
 }
 
 export async function hasFullProof (context: Context, login: Login): Promise<boolean> {
@@ -113,7 +116,7 @@ export async function proveConfirmedOwner (
 /** For a request that has no room for a password, such as a GET: a login or a check of the password moments ago will do. */
 export async function requireRecentProof (context: Context, login: Login): Promise<Acting> {
   const acting = await requireOwnerAndFactor(context, login)
-  if (isFreshLogin(context, acting.session)) return acting
+  if (await isFreshLogin(context, acting)) return acting
   const receipts = await listReceipts(context.db, 'proof', [receiptOf(login)], Date.now())
   if (receipts.length === 0) throw askForNewLogin(context, login, acting.session)
   return acting
