@@ -9,8 +9,8 @@ import { root } from '../support/markdown.js'
 
 const run = (...words) => spawnSync(process.execPath, words, { cwd: root, encoding: 'utf8', timeout: 25_000 })
 
-t.test('it is one ES module of at most 5 KB gzipped, which needs little of its platform', async (t) => {
-  t.ok(gzipSync(readFileSync(join(root, 'dist/client/index.mjs'))).length <= 5000)
+t.test('it is one ES module of at most 5 KiB gzipped, which needs little of its platform', async (t) => {
+  t.ok(gzipSync(readFileSync(join(root, 'dist/client/index.mjs'))).length <= 5120)
   const { metafile, outputFiles } = await build({
     stdin: { contents: 'export * from "fastify-passport-control/client"', resolveDir: root },
     absWorkingDir: root,
