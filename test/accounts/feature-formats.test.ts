@@ -101,6 +101,9 @@ async function open (t, fixture) {
 t.ok(FIXTURES.has('features-5'))
 
 for (const fixture of FIXTURES) {
+  // In format 5, a passkey that was turned on as a factor came without backup codes.
+  const withCodes = (methods) => fixture === 'features-5' ? methods : ['backup', ...methods]
+
   t.test(`${fixture}: each login keeps its rights, and loses the fresh ones in time`, async (t) => {
     const { client, logins, pass, rightsOf, stepUpMethodsOf, whoIs } = await open(t, fixture)
     t.strictSame(Object.keys(logins).sort(), Object.keys(LOGINS).sort())
@@ -108,7 +111,8 @@ for (const fixture of FIXTURES) {
     for (const [name, [account, rights, , methods, { changes = true } = {}]] of Object.entries(LOGINS)) {
       t.equal(await whoIs(users[name]), account, `${name} is logged in`)
       t.equal(await rightsOf(users[name], changes), rights, `${name} has its rights`)
-      t.strictSame(await stepUpMethodsOf(users[name]), methods, `${name} has its methods for a step-up`)
+      const expected = account === 'guarded' ? withCodes(methods) : methods
+      t.strictSame(await stepUpMethodsOf(users[name]), expected, `${name} has its methods for a step-up`)
     }
     pass(5 * MINUTE)
     for (const [name, [, , rights, , { changes = true, changesLater = changes } = {}]] of Object.entries(LOGINS)) {
@@ -185,7 +189,7 @@ for (const fixture of FIXTURES) {
       t.strictSame([await whoIs(user), await rightsOf(user, false)], [name, rights])
     }
     t.strictSame((await client().logInWith(passkeys['touch-and-app'])).methods.sort(), ['backup', 'totp'])
-    t.strictSame((await client().call('/login', named('guarded'))).methods, ['passkey'])
+    t.strictSame((await client().call('/login', named('guarded'))).methods.sort(), withCodes(['passkey']))
     t.equal((await client().call('/login', named('verified'))).account.id, ids.verified)
     t.equal((await logInAtProvider(client())).id, ids.social)
   })
