@@ -3,7 +3,7 @@ import type { FastifyRequest } from 'fastify'
 import { checkOption } from '../core/options.js'
 import { sharedWithPages } from '../oauth/for-pages.js'
 import { findUnaskable } from './attributes/schema.js'
-import { completionPages } from './entry/complete-sign-up.js'
+import { BUILT_IN_PAGES } from './built-in.js'
 import { leaveLoss } from './entry/dropped-sign-up.js'
 import { listTickets } from './entry/tickets.js'
 import type { AccountPagesOptions } from './options.js'
@@ -15,7 +15,8 @@ export function attachToAccounts (
   isOwn: (request: FastifyRequest) => boolean
 ): void {
   const hasOwnPage = typeof pages.completeSignUp === 'string'
-  const isOurs = site.pages.get('completeSignUp') === completionPages.completeSignUp
+  const isOurs = (['completeSignUp', 'pendingBackupCodes'] as const)
+    .every((name) => site.pages.get(name) === BUILT_IN_PAGES[name])
   const canAsk = isOurs && site.isOn('completeSignUp') && (hasOwnPage || findUnaskable(site) === undefined)
   checkOption('pages.completeSignUp', canAsk || !site.description.askForAttributes,
     'the path of your own page, or left on with its route and with required attributes that fit a form, ' +

@@ -69,6 +69,9 @@ function joinPages (sets: readonly PageSet[]): Map<string, Page> {
   for (const [name, page] of sets.flatMap((set) => Object.entries(set.pages ?? {}))) {
     const isFree = (!pages.has(name) && name !== 'error') || yielding.delete(name)
     checkOption('extensions', isFree, `a list in which each page's name is new, but "${name}" is taken`)
+    // Mails must still lead to ours.
+    const displaced = pages.get(name)
+    if (displaced?.link !== undefined) pages.set(`${name}Link`, displaced)
     pages.set(name, page)
   }
   return pages

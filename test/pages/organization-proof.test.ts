@@ -89,7 +89,7 @@ t.test('without a step-up, a new login gives the second factor', async (t) => {
   const { owner, url, addApp } = await setUp(t, false, { plugin })
   await addApp(owner)
   pass(20 * MINUTE)
-  t.match(await owner.open(`${url}/delete`), { path: '/login', status: 200 })
+  t.match(await owner.open(`${url}/delete`), { path: '/login', notice: /private window/ })
 })
 
 t.test('a page that the application has replaced takes its second step with it', async (t) => {

@@ -1,4 +1,5 @@
 import { oauthLogin } from 'fastify-passport-control/oauth'
+import { definePages } from 'fastify-passport-control/pages'
 import t from 'tap'
 import { stopClock } from '../accounts/support/interference.js'
 import { providerFor } from '../oauth/support/site.js'
@@ -35,6 +36,8 @@ t.test('a secured account goes back to its owner, who links a provider again', a
   const account = await (await owner.open(url)).submit('Log in')
   t.match(account, { title: 'Your account', text: /add a way to log in/ })
   wait(1200)
+  const deletion = await (await owner.open('/account/delete')).submit('Delete my account')
+  t.equal(deletion.path, '/login', 'nothing else is allowed that late')
   corp.user = { sub: 'new', email: ada.email, email_verified: true }
   await (await owner.open('/account/providers/corp')).submit('Continue with Corp')
   t.notMatch((await owner.open('/account')).text, /add a way to log in/)
@@ -67,4 +70,13 @@ t.test('no page speaks of a password', async (t) => {
   const last = await (await administrator.open('/account/providers/corp/remove')).submit('Unlink')
   t.match(last.problems, [/only way to log in/])
   t.notMatch(last.text, /password/i)
+})
+
+t.test('a link still has its page beside an outside page of that name', async (t) => {
+  const recoverAccount = { path: '/help', needs: 'anyone', show: () => ({ title: 'Help', content: '' }) } as const
+  const site = await createSite(t, { passwords: false, pages: { extensions: [definePages({ pages: { recoverAccount } })] } })
+  await site.accounts.admin.startRecovery((await site.accounts.admin.create({ email: ada.email })).id)
+  const owner = site.browser()
+  await (await owner.open(site.lastSent('recover-account').url)).submit('Log in')
+  t.equal(await whoIs(owner), ada.email)
 })

@@ -26,7 +26,9 @@ export async function requireAccess (view: View, { needs, replacesLogin }: Page)
 
 /** The routes would refuse the form for the same reasons. Asking first spares the user from typing it twice. */
 export async function findMissingProof (view: View): Promise<Redirect | undefined> {
-  const missing = await view.accounts.findMissingProof(view.login!)
+  // After a recovery link, a way in can be added for longer than anything else can be changed.
+  const changesWaysIn = view.login!.method === 'recover-account'
+  const missing = await view.accounts.findMissingProof(view.login!, { changesWaysIn })
   view.hasFullProof = missing === undefined && await view.accounts.hasFullProof(view.login!)
   if (missing === 'new-login') return toNewLogin(view)
   return missing === 'second-factor' ? toStepUp(view) : undefined
@@ -55,7 +57,6 @@ function toStepUp (view: View): Redirect {
   const { site, request: { server } } = view
   const url = server.prefix.replace(/\/$/, '') + site.pages.get('stepUp')!.path
   const isThere = site.isOn('stepUp') || server.hasRoute({ method: 'GET', url })
-  // A new login asks for the second factor too.
-  if (!isThere) return toNewLogin(view)
+  if (!isThere) return { ...toNewLogin(view), notice: view.t('form.log-in-with-factor') }
   return { redirectTo: view.urlOf('stepUp', { returnTo: view.url }) }
 }

@@ -24,6 +24,8 @@ export const pages: Record<keyof typeof english, string> = {
   'form.phone-hint': 'Geben Sie die Ländervorwahl mit an, zum Beispiel +49 171 3920012.',
   'form.optional': '{label} (optional)',
   'form.required': 'Füllen Sie dieses Feld aus.',
+  'form.log-in-with-factor': 'Dafür ist eine neue Anmeldung mit Ihrem zweiten Faktor oder Passkey nötig. Auf einem ' +
+    'Gerät, dem Sie vertrauen, wird nicht danach gefragt. Verwenden Sie dann ein privates Fenster.',
   'form.logged-out': 'Sie waren abgemeldet, deshalb wurde nichts gespeichert. Melden Sie sich an, um fortzufahren.',
   'form.not-sent': 'Diese Angaben sind noch nicht gespeichert. Prüfen Sie sie und senden Sie sie erneut.',
   'form.other-account': 'Sie haben seit dem Öffnen des Formulars das Konto gewechselt. Deshalb wurde nichts gespeichert.',

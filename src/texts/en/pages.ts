@@ -21,6 +21,8 @@ export const pages = {
   'form.phone-hint': 'Include the country code, as in +1 415 555 0123.',
   'form.optional': '{label} (optional)',
   'form.required': 'Fill in this field.',
+  'form.log-in-with-factor': 'This needs a new login with your second factor or passkey. If you have chosen to trust ' +
+    'this device, it is not asked for one, so use a private window.',
   'form.logged-out': 'You had been logged out, so nothing was saved. Log in to continue.',
   'form.not-sent': 'This has not been saved yet. Check it, and send it again.',
   'form.other-account': 'You have switched to another account since that form was opened, so nothing was saved.',

@@ -5,7 +5,7 @@ import { findChallenge } from '../challenges/open-challenges.js'
 import type { Context } from '../context.js'
 import { isRefusal } from '../errors.js'
 import { digest } from '../secrets/random-tokens.js'
-import { insertReceipt, listReceipts } from '../store/receipts.js'
+import { deleteReceipt, insertReceipt, listReceipts } from '../store/receipts.js'
 import type { Db } from '../store/tables.js'
 import type { Candidate, Handout } from './admission.js'
 import type { Opening } from './opening.js'
@@ -25,9 +25,12 @@ export async function noteForRepeat (
   result: Result
 ): Promise<void> {
   if (opening?.repeatKey === undefined) return
+  const hash = hashOf(opening.repeatKey)
+  // The same form may have made an earlier login.
+  await deleteReceipt(db, hash)
   await insertReceipt(db, {
     kind: 'repeat',
-    hash: hashOf(opening.repeatKey),
+    hash,
     account_id: account.id,
     data: cipher.seal(JSON.stringify({ ...result, handout }), opening.repeatKey),
     expires_at: Date.now() + settings.lifetimes.tokenRetry * 1000

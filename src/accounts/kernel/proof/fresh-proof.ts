@@ -29,11 +29,12 @@ type Change = 'ways-in' | 'other'
 const isFresh = ({ settings }: Context, time: number | null): boolean => isWithin(time, settings.lifetimes.freshLogin)
 const isFullyProven = (context: Context, session: SessionRow): boolean => isFresh(context, fullProofAt(readProof(session)))
 
-async function isFreshLogin (context: Context, { session, account }: Acting): Promise<boolean> {
+async function isFreshLogin (context: Context, { session, account }: Acting, change: Change): Promise<boolean> {
   if (isFullyProven(context, session)) return true
   if (session.method !== REMEMBERED && isFresh(context, session.proved_at ?? session.created_at)) return true
   // Whoever came by a recovery link cannot log in again until they have added a way in.
-  return session.method === RECOVERY && isShutOut(context, context.db, account)
+  const isRecovering = session.method === RECOVERY && isWithin(session.created_at, context.settings.lifetimes.confirmation)
+  return change === 'ways-in' && isRecovering && isShutOut(context, context.db, account)
 }
 
 async function lacksFactor (context: Context, { session, account }: Acting, change: Change): Promise<boolean> {
@@ -48,8 +49,9 @@ async function lacksFactor (context: Context, { session, account }: Acting, chan
 export async function findMissingProof (context: Context, login: Login, { changesWaysIn = false } = {}): Promise<MissingProof | undefined> {
   const acting = await readActing(context, login)
   const needsPassword = hasPassword(context, acting.account) && !isFullyProven(context, acting.session)
-  if (!needsPassword && !await isFreshLogin(context, acting)) return 'new-login'
-  if (await lacksFactor(context, acting, changesWaysIn ? 'ways-in' : 'other')) return 'second-factor'
+  const change = changesWaysIn ? 'ways-in' : 'other'
+  if (!needsPassword && !await isFreshLogin(context, acting, change)) return 'new-login'
+  if (await lacksFactor(context, acting, change)) return 'second-factor'
   return needsPassword ? 'password' : undefined
 }
 
@@ -79,7 +81,7 @@ async function requireOwnerAndFactor (context: Context, login: Login, change: Ch
 /** Before a sensitive change: the password, or for an account without one, a login made moments ago. And any second factor. */
 export async function proveIdentity (context: Context, login: Login, password: unknown, change: Change = 'other'): Promise<Acting> {
   const acting = await requireOwnerAndFactor(context, login, change)
-  await requireFirstFactor(context, login, acting, password)
+  await requireFirstFactor(context, login, acting, change, password)
   if (password && hasPassword(context, acting.account)) await renew(login)
   return acting
 }
@@ -87,14 +89,21 @@ export async function proveIdentity (context: Context, login: Login, password: u
 /** The same for a change that replaces or ends the login, whose session then needs no renewal. */
 export async function proveBeforeEnding (context: Context, login: Login, password: unknown, name?: string): Promise<Acting> {
   const acting = await requireOwnerAndFactor(context, login)
-  await requireFirstFactor(context, login, acting, password, name)
+  await requireFirstFactor(context, login, acting, 'other', password, name)
   return acting
 }
 
-async function requireFirstFactor (context: Context, login: Login, acting: Acting, password: unknown, name?: string): Promise<void> {
+async function requireFirstFactor (
+  context: Context,
+  login: Login,
+  acting: Acting,
+  change: Change,
+  password: unknown,
+  name?: string
+): Promise<void> {
   if (!password && isFullyProven(context, acting.session)) return
   if (hasPassword(context, acting.account)) await context.provided.requirePassword(login, acting.account, password, name)
-  else if (!await isFreshLogin(context, acting)) throw askForNewLogin(context, login, acting.session)
+  else if (!await isFreshLogin(context, acting, change)) throw askForNewLogin(context, login, acting.session)
 }
 
 export async function hasFullProof (context: Context, login: Login): Promise<boolean> {
@@ -116,7 +125,7 @@ export async function proveConfirmedOwner (
 /** For a request that has no room for a password, such as a GET: a login or a check of the password moments ago will do. */
 export async function requireRecentProof (context: Context, login: Login): Promise<Acting> {
   const acting = await requireOwnerAndFactor(context, login)
-  if (await isFreshLogin(context, acting)) return acting
+  if (await isFreshLogin(context, acting, 'other')) return acting
   const receipts = await listReceipts(context.db, 'proof', [receiptOf(login)], Date.now())
   if (receipts.length === 0) throw askForNewLogin(context, login, acting.session)
   return acting
