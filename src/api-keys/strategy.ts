@@ -16,9 +16,12 @@ const LONGEST_UNNOTED_MS = 5 * 60_000
 
 type Counted = Pick<KeyRow, 'id' | 'limit_points' | 'limit_duration' | 'last_used_at'>
 
+const isNoteDue = (row: Counted): boolean => Date.now() - (row.last_used_at ?? 0) > LONGEST_UNNOTED_MS
+
 export function createStrategy (tools: FeatureTools<Tables>, settings: Settings): Strategy {
   const find = tools.prepareLookup('api_keys', 'hash',
     ['id', 'scopes', 'limit_points', 'limit_duration', 'expires_at', 'last_used_at', ...ACCESS_COLUMNS])
+  const isEveryKeyLimited = tools.limits.isOn('requests')
   const hasOrganizationGuard = watchForHook(ORGANIZATION_GUARD)
   /** By request, the key that has been counted, since several guards may each run the strategy. */
   const counted = new WeakMap<object, { id: string, counting: Promise<void> }>()
@@ -31,12 +34,12 @@ export function createStrategy (tools: FeatureTools<Tables>, settings: Settings)
   }
 
   function countOnce ({ raw }: FastifyRequest, row: Counted): Promise<void> {
-    const { id, limit_points: points, limit_duration: duration, last_used_at: lastUsedAt } = row
+    const { id, limit_points: points, limit_duration: duration } = row
     const earlier = counted.get(raw)
     if (earlier?.id === id) return earlier.counting
     const own = points === null ? [] : [['requests', id, { points, duration: duration! }] as const]
     const counting = tools.limits.count([...own, ['requests', id]], async () => {
-      if (Date.now() - (lastUsedAt ?? 0) > LONGEST_UNNOTED_MS) await noteUse(id)
+      if (isNoteDue(row)) await noteUse(id)
     })
     counted.set(raw, { id, counting })
     // A connection that lasts may ask again later.
@@ -63,7 +66,8 @@ export function createStrategy (tools: FeatureTools<Tables>, settings: Settings)
       return null
     }
 
-    await countOnce(request, row)
+    if (isEveryKeyLimited || row.limit_points !== null) await countOnce(request, row)
+    else if (isNoteDue(row)) await noteUse(id)
     const held = settings.scopesOf(account)
     const info: ApiKeyInfo = { keyId: id, scopes: row.scopes.split(' ').filter((scope) => held.includes(scope)), organizationId }
     return accept(tools.admitByKey(account, access), info)

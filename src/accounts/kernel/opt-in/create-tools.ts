@@ -119,7 +119,7 @@ function requireDeclared (owner: Owner, group: 'limits' | 'messages', name: stri
   if (!declared.includes(name)) throw new UnknownOptionError(`"${group}" of the feature "${owner.name}"`, name, declared.join(', '))
 }
 
-function createFeatureLimits ({ limiter }: Context, owner: Owner): FeatureLimits {
+function createFeatureLimits ({ limiter, settings }: Context, owner: Owner): FeatureLimits {
   function resolve (name: string, subject: string | Client | undefined): Parameters<Context['limiter']['hold']> {
     const counted = typeof subject === 'string' ? subject : describeClient(subject).network
     const isOwn = Object.hasOwn(owner.limits ?? {}, name)
@@ -129,6 +129,7 @@ function createFeatureLimits ({ limiter }: Context, owner: Owner): FeatureLimits
     return [`${owner.name}.${name}`, counted]
   }
   return {
+    isOn: (name) => Boolean(settings.limits[resolve(name, '')[0]]),
     async spend (name, subject, own) {
       await limiter.spend(...resolve(name, subject), own)
     },

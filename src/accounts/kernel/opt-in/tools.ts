@@ -62,6 +62,8 @@ export interface FeatureMessage {
  * Never call these inside a transaction.
  */
 export interface FeatureLimits {
+  /** `false` if the limit is switched off, so that a hot path can skip it. */
+  isOn (name: string): boolean
   /** Counts an action, and throws a 429 past the limit. With `own`, it counts against that limit of this one subject instead. */
   spend (name: string, subject: string | Client | undefined, own?: Limit): Promise<void>
   /** Counts `work` under each limit, unless one refuses or `work` throws. It gets a refund for a failure that comes later. */
