@@ -58,6 +58,54 @@ t.test('users of better-auth log in by password, by provider and with their app'
   t.match(await accounts.mfa.verify({ challenge, method: 'totp', code: appCode(key) }), { login: { account: { email: named('careful').email } } })
 })
 
+t.test('users of better-auth keep the factors that they had, and need no address', async (t) => {
+  const [{ betterAuth }, { getMigrations }, { twoFactor }] =
+    await Promise.all([import('better-auth'), import('better-auth/db/migration'), import('better-auth/plugins')])
+  const database = await createDatabase(t)
+  const dialect = new (await import('kysely')).SqliteDialect({ database: database.handle })
+  let otp = ''
+  const options = {
+    database: isPostgres ? database.handle : { type: 'sqlite', dialect },
+    secret: SECRET,
+    baseURL: BASE_URL,
+    telemetry: { enabled: false },
+    emailAndPassword: { enabled: true },
+    plugins: [twoFactor({ otpOptions: { sendOTP: (sent) => { otp = sent.otp } } })]
+  }
+  await (await getMigrations(options)).runMigrations()
+  const auth: any = betterAuth(options)
+  const { internalAdapter } = await auth.$context
+  for (const name of ['mailed', 'both', 'undecided']) {
+    const signedUp = await auth.api.signUpEmail({ body: { ...named(name), name }, returnHeaders: true })
+    await internalAdapter.updateUser(signedUp.response.user.id, { emailVerified: true })
+    const headers = { cookie: signedUp.headers.getSetCookie().map((line) => line.split(';')[0]).join('; ') }
+    const { totpURI } = await auth.api.enableTwoFactor({ body: named(name), headers })
+    if (name === 'both') {
+      await auth.api.verifyTOTP({ body: { code: appCode(new URL(totpURI).searchParams.get('secret')!) }, headers })
+    } else if (name === 'mailed') {
+      await auth.api.sendTwoFactorOTP({ body: {}, headers })
+      await auth.api.verifyTwoFactorOTP({ body: { code: otp }, headers })
+    }
+  }
+  const { accounts, corp, withProvider } = await createSocialSite(t, { database, attributes })
+  const userIds = new Map<string, string>()
+  for (const email of ['a_username', '7@twitter.placeholder.invalid']) {
+    const login = { providerId: 'corp', issuer: corp.origin, accountId: email }
+    userIds.set(email, (await internalAdapter.createOAuthUser({ email, name: 'X' }, login)).user.id)
+  }
+  const rows = (await loadGuide()).usersOfBetterAuth(queryOf(database), SECRET, { sendsCodes: true })
+  t.strictSame(await accounts.admin.import(rows), { created: 5, skipped: 0, failed: [] })
+
+  t.strictSame((await accounts.logIn(named('mailed'))).methods, ['email'])
+  t.strictSame((await accounts.logIn(named('both'))).methods, ['totp', 'email'])
+  t.ok((await accounts.logIn(named('undecided'))).login)
+  for (const [sub, userId] of userIds) {
+    t.equal((await accounts.admin.find({ userId }))?.email, null)
+    corp.user = { sub }
+    t.equal((await withProvider()).account.userId, userId)
+  }
+})
+
 t.test('users of Auth.js log in by their provider, which settles their address', async (t) => {
   const { accounts, database, corp, withProvider } = await createSocialSite(t)
   await database.query('create table users (id integer, email text, "emailVerified" timestamptz)')

@@ -71,7 +71,9 @@ t.test('an imported hash has a least length and a greatest cost, and an empty on
     [{ salt: 'ab', hash: '' }, 'passport-local-mongoose'], [{ salt: 'ab', hash: 'ab'.repeat(32), digest: 'md5' }, 'passport-local-mongoose'],
     [`${HEX_SALT}:`, 'better-auth'], [`${HEX_SALT}:${'a'.repeat(128)}`], [bcryptHash('a', 4), 'better-auth'], ['a plain password'], ['short', 'any'], [key, 'toString']
   ]
-  const { created, failed } = await accounts.admin.import(refused.map(([passwordHash, passwordFormat], userId) => ({ userId, passwordHash, passwordFormat })))
+  const { created, failed } = await accounts.admin.import(refused.map(([passwordHash, passwordFormat], userId) => {
+    return { userId, email: `${userId}@example.com`, passwordHash, passwordFormat }
+  }))
   t.strictSame([created, new Set(failed.map(({ code }) => code))], [0, new Set(['FPC_INVALID_INPUT'])])
   t.notMatch(JSON.stringify(failed), /plain password|AAAA/)
 

@@ -14,6 +14,8 @@ export interface ImportRow {
   /** A list of `{ provider, id }`. */
   identities?: unknown
   totpSecret?: unknown
+  /** Whether a code by e-mail is a second factor of the account. */
+  emailCodes?: unknown
   createdAt?: unknown
 }
 
@@ -29,6 +31,8 @@ export interface ImportResult {
   /** The rows whose accounts were there already, as after an earlier run. */
   skipped: number
   failed: ImportFailure[]
+  /** The rows that did not fail, but lack a way to log in. Absent if there are none. */
+  warnings?: { index: number, message: string }[]
 }
 
 export interface ImportOptions {

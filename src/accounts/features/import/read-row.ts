@@ -5,15 +5,16 @@ import type { Context } from '../../kernel/context.js'
 import { InvalidInputError } from '../../kernel/errors.js'
 import { normalizeEmail } from '../../kernel/inputs/email-address.js'
 import { checkChoice } from '../../kernel/inputs/fields.js'
-import { checkRoles } from '../../kernel/inputs/roles.js'
 import { LONGEST_USER_ID } from '../../kernel/lifecycle/new-account.js'
 import type { AccountRow } from '../../kernel/store/tables.js'
-import { storeCreated } from '../attributes/new-accounts.js'
 import type { TotpKey } from '../mfa/codes.js'
 import { importTotpKey } from '../mfa/import-key.js'
 import { importHash } from '../passwords/foreign/import-hash.js'
 import type { ImportRow } from './api.js'
-import { isEmpty, readConfirmation, readId, readJson, readList, readTime } from './values.js'
+import { readAttributes } from './read-attributes.js'
+import {
+  isEmpty, readConfirmation, readFlag, readId, readJson, readRoles, readTime, refuseArtifacts
+} from './values.js'
 
 export interface Identity {
   provider: string
@@ -28,11 +29,12 @@ export interface Newcomer {
   hasUserId: boolean
   identities: Identity[]
   totpKey: TotpKey | undefined
+  hasEmailCodes: boolean
 }
 
 const FIELDS = [
   'userId', 'email', 'emailVerified', 'passwordHash', 'passwordFormat', 'roles', 'status', 'attributes', 'identities', 'totpSecret',
-  'createdAt'
+  'emailCodes', 'createdAt'
 ]
 const PROVIDER = /^[a-z0-9][a-z0-9_-]{0,39}$/i
 /** Their names are in lower case, so no login would find "Google". */
@@ -60,7 +62,11 @@ function readIdentities (given: unknown): Identity[] {
     if (typeof provider !== 'string' || !PROVIDER.test(provider) || (PRESET.test(provider) && provider !== provider.toLowerCase())) {
       throw new InvalidInputError('provider', 'the name that oauthLogin has for it, such as "google"')
     }
-    return { provider, subject: readId('id', id, 255) }
+    const subject = readId('id', id, 255)
+    if (PRESET.test(provider) && /^[\w-]+\|/.test(subject)) {
+      throw new InvalidInputError('id', `the id at ${provider} itself, without what Auth0 puts before the "|"`)
+    }
+    return { provider, subject }
   })
   if (new Set(identities.map(({ provider }) => provider)).size < identities.length) {
     throw new InvalidInputError('identities', 'a list that names each provider once')
@@ -72,12 +78,11 @@ function readHash ({ settings }: Context, given: unknown, format: unknown): stri
   return importHash(settings.passwords, trimmed(given), unlessEmpty(format, trimmed))
 }
 
-function readAttributes (context: Context, given: unknown): string | null {
-  const attributes = unlessEmpty(given, (each) => readJson('attributes', each))
-  if (context.settings.attributes === undefined && attributes !== undefined && JSON.stringify(attributes) !== '{}') {
-    throw new InvalidInputError('attributes', 'left out, since createAccounts() has no "attributes" option')
-  }
-  return storeCreated(context, attributes)
+function readEmail (given: unknown): string {
+  // An address may begin with an apostrophe. Its other faults have their own error.
+  const email = normalizeEmail(given)
+  refuseArtifacts('email', email)
+  return email
 }
 
 /** The same row always gets the same id. That is how a second run tells its own accounts from those of someone else. */
@@ -89,7 +94,7 @@ function deriveIds ({ keysFor }: Context, source: unknown[]): string[] {
 export function readRow (context: Context, given: ImportRow, index: number): Newcomer {
   checkFields('row', given, FIELDS)
   const userId = unlessEmpty(given.userId, (id) => readId('userId', id, LONGEST_USER_ID))
-  const email = unlessEmpty(given.email, normalizeEmail) ?? null
+  const email = unlessEmpty(given.email, readEmail) ?? null
   const identities = unlessEmpty(given.identities, readIdentities) ?? []
   if (userId === undefined && email === null && identities.length === 0) {
     throw new InvalidInputError('row', 'an object with at least one of userId, email and identities')
@@ -98,20 +103,23 @@ export function readRow (context: Context, given: ImportRow, index: number): New
   // A misspelled column gives `undefined`, which must vouch for nobody.
   const confirmedAt = 'emailVerified' in given ? readConfirmation(given.emailVerified) : Date.now()
   const status = unlessEmpty(given.status, (text) => checkChoice('status', typeof text === 'string' && text.trim().toLowerCase(), STATUSES))
-  const roles = JSON.stringify(unlessEmpty(given.roles, (list) => checkRoles(readList('roles', list))) ?? [])
+  const roles = JSON.stringify(unlessEmpty(given.roles, readRoles) ?? [])
   const attributes = readAttributes(context, given.attributes)
   const totpKey = unlessEmpty(given.totpSecret, importTotpKey)
+  const hasEmailCodes = readFlag('emailCodes', given.emailCodes)
 
   // A second row for one user fails if it differs, since skipping it would lose a ban or a provider in silence.
   const logins = identities.map(({ provider, subject }) => `${provider} ${subject}`).sort()
   const address = [email && trimmed(given.email), confirmedAt !== null]
-  const ids = deriveIds(context, [userId, address, passwordHash, logins, totpKey, status ?? 'normal', roles, attributes])
+  const source = [userId, address, passwordHash, logins, totpKey, status ?? 'normal', roles, attributes]
+  const ids = deriveIds(context, hasEmailCodes ? [...source, 'email codes'] : source)
   return {
     index,
     ids,
     hasUserId: userId !== undefined,
     identities,
     totpKey,
+    hasEmailCodes,
     account: {
       id: ids[0]!,
       user_id: userId ?? ids[0]!,

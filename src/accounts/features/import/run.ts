@@ -9,6 +9,7 @@ import type { ImportOptions, ImportResult, ImportRow } from './api.js'
 import { findTaken, judge, take, type Taken } from './clashes.js'
 import { DigestSet } from './digest-set.js'
 import { readRow, type Newcomer } from './read-row.js'
+import { checkWaysIn, findWarning } from './ways-in.js'
 import { needsUser, write } from './write.js'
 
 interface Run {
@@ -35,7 +36,7 @@ export async function importAccounts (context: Context, rows: Rows, options: Imp
   }
   for await (const row of rows) {
     try {
-      batch.push(readRow(context, row, read))
+      batch.push(checkWaysIn(context, readRow(context, row, read)))
     } catch (error) {
       fail(run, read, error)
     }
@@ -63,6 +64,12 @@ function fail ({ result }: Run, index: number, error: unknown): void {
   result.failed.push({ index, code: isRefusal(error) ? code : 'FPC_INTERNAL', message })
 }
 
+function count ({ result }: Run, newcomer: Newcomer, verdict: 'new' | 'there'): void {
+  result[verdict === 'new' ? 'created' : 'skipped']++
+  const message = findWarning(newcomer)
+  if (message !== undefined) (result.warnings ??= []).push({ index: newcomer.index, message })
+}
+
 /** A batch that cannot go in as a whole, as when a sign-up has just taken an address, goes in row by row. */
 async function settle (run: Run, newcomers: Newcomer[]): Promise<void> {
   const [first, second] = newcomers
@@ -82,7 +89,7 @@ async function settle (run: Run, newcomers: Newcomer[]): Promise<void> {
 
 /** Counts nothing unless it gives `true`. */
 async function tryBatch (run: Run, newcomers: Newcomer[]): Promise<boolean> {
-  const { context, result, rehearsed } = run
+  const { context, rehearsed } = run
   const taken = await findTaken(context.db, newcomers)
   const verdicts = newcomers.map((newcomer) => {
     const verdict = judge(newcomer, (key) => taken.has(key) || rehearsed?.has(key) === true)
@@ -93,9 +100,8 @@ async function tryBatch (run: Run, newcomers: Newcomer[]): Promise<boolean> {
   if (rehearsed === undefined && fresh.length > 0 && !await write(context, fresh)) return false
 
   for (const [place, verdict] of verdicts.entries()) {
-    if (verdict === 'new') result.created++
-    else if (verdict === 'there') result.skipped++
-    else fail(run, newcomers[place]!.index, verdict)
+    if (verdict instanceof Error) fail(run, newcomers[place]!.index, verdict)
+    else count(run, newcomers[place]!, verdict)
   }
   return true
 }

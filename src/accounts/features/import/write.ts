@@ -25,6 +25,9 @@ async function insertWaysIn ({ cipher }: Context, db: Db, newcomers: readonly Ne
     if (totpKey === undefined) return []
     return { account_id: id, method: 'totp', sealed: cipher.seal(JSON.stringify(totpKey), id), created_at: now }
   }))
+  await insertAll(db, 'factors', newcomers.filter(({ hasEmailCodes }) => hasEmailCodes).map(({ account }) => {
+    return { account_id: account.id, method: 'email', created_at: now }
+  }))
   return true
 }
 

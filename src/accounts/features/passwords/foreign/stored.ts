@@ -60,8 +60,25 @@ async function derive (foreign: Derived, password: string): Promise<Buffer> {
   return signerKey === undefined ? key : createCipheriv('aes-256-ctr', key, Buffer.alloc(16)).update(bytes(signerKey))
 }
 
+/**
+ * Clerk and Django both write `pbkdf2_sha256$rounds$salt$key`. Django uses the salt as text and Clerk decodes it from
+ * base64, and only the password can tell which is meant. Both tries together keep to the bound on rounds.
+ */
+function listReadings (foreign: Derived): Derived[] {
+  if (foreign.kind !== 'pbkdf2' || foreign.digest !== 'sha256' || bytes(foreign.key).length !== 32) return [foreign]
+  const salt = bytes(foreign.salt).toString('latin1')
+  const isBase64 = bytes(salt).toString('base64').replace(/=+$/, '') === salt.replace(/=+$/, '')
+  const isOldDjango = /^[a-z\d]{12}$/i.test(salt)
+  const hasTwo = isBase64 && !isOldDjango && 2 * foreign.iterations <= MOST_PBKDF2_ROUNDS
+  return hasTwo ? [foreign, { ...foreign, salt }] : [foreign]
+}
+
 export async function matchesDerived (foreign: Derived, password: string): Promise<boolean> {
-  return findFault(foreign) === undefined && timingSafeEqual(await derive(foreign, password), bytes(foreign.key))
+  if (findFault(foreign) !== undefined) return false
+  for (const reading of listReadings(foreign)) {
+    if (timingSafeEqual(await derive(reading, password), bytes(foreign.key))) return true
+  }
+  return false
 }
 
 export const sha256Hex = (password: string): string => hash('sha256', password, 'hex')
