@@ -7,7 +7,7 @@ export interface PasskeyOptions {
   rpId?: string | undefined
   /** The name that a browser may show. Default: `appName`. */
   rpName?: string | undefined
-  /** Further origins that may use the passkeys, such as `'android:apk-key-hash:…'`. */
+  /** Further origins that may use the passkeys, such as `'android:apk-key-hash:…'`, or `https://<rpId>` for iOS. */
   origins?: readonly string[] | undefined
 }
 

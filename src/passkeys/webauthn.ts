@@ -59,7 +59,11 @@ export function createWebAuthn (party: RelyingParty): WebAuthn {
 
   function readChallenge (credential: WebAuthnJson): Buffer {
     const { challenge, origin, crossOrigin } = library.decodeClientDataJSON(credential.response.clientDataJSON)
-    if (!party.origins.includes(origin)) throw new InvalidPasskeyError('it was made on an origin that passkeys() has not been given')
+    if (!party.origins.includes(origin)) {
+      throw new InvalidPasskeyError(origin === `https://${party.id}`
+        ? `it was made on ${origin}, as by an iOS app, which is not in the "origins" of passkeys()`
+        : 'it was made on an origin that passkeys() has not been given')
+    }
     if (crossOrigin === true) throw new InvalidPasskeyError('it was made in a frame on another site')
     return Buffer.from(challenge, 'base64url')
   }

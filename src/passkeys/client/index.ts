@@ -1,5 +1,6 @@
 // Runs the browser's side of each ceremony around the methods of a client. Like them, nothing here throws.
 import type { Failure, Result } from '../../client/result.js'
+import { toJson } from './credential.js'
 
 export type { Failure, Result, Success } from '../../client/result.js'
 
@@ -59,7 +60,7 @@ async function run (ceremony: Ceremony): Promise<Result<{ credential: any, optio
     if (!begun.ok) return begun
     const publicKey = Credential[kind === 'create' ? 'parseCreationOptionsFromJSON' : 'parseRequestOptionsFromJSON'](begun.data)
     const credential = await navigator.credentials[kind]({ publicKey, signal: own.signal, ...autofill && { mediation: 'conditional' } })
-    return { ok: true, data: { credential: credential.toJSON(), options: begun.data } }
+    return { ok: true, data: { credential: toJson(credential), options: begun.data } }
   } catch (error) {
     if (own.signal.aborted) return own.signal.reason === 'renew' ? run(ceremony) : failure('ABORTED', 'The request was aborted.')
     const { name, message } = error as Error
@@ -99,7 +100,9 @@ export async function logInWithPasskey<Data> (
   if (!signed.ok) return signed
   const { credential, options: { rpId } } = signed.data
   const result = await auth.passkeyLogin({ credential, ...choices })
-  if (!result.ok && result.code === 'FPC_UNKNOWN_PASSKEY') await tell('signalUnknownCredential', { rpId, credentialId: credential.id })
+  if (!result.ok && result.code === 'FPC_UNKNOWN_PASSKEY') {
+    tell('signalUnknownCredential', { rpId, credentialId: credential.id })
+  }
   return result
 }
 
@@ -119,10 +122,12 @@ export async function syncPasskeys<Data extends { items: { credentialId: string 
   const result = await auth.passkeyList({})
   if (!result.ok) return result
   const { items, rpId, userHandle: userId } = result.data
-  await tell('signalAllAcceptedCredentials', { rpId, userId, allAcceptedCredentialIds: items.map(({ credentialId }) => credentialId) })
+  const allAcceptedCredentialIds = items.map(({ credentialId }) => credentialId)
+  tell('signalAllAcceptedCredentials', { rpId, userId, allAcceptedCredentialIds })
   return result
 }
 
-async function tell (method: string, news: object): Promise<void> {
-  await browser.PublicKeyCredential?.[method]?.(news).catch(() => {})
+/** Nothing waits for the Signal API, since Safari 26 never settles its promises. */
+function tell (method: string, news: object): void {
+  new Promise((resolve) => resolve(browser.PublicKeyCredential?.[method]?.(news))).catch(() => {})
 }

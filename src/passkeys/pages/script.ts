@@ -6,7 +6,9 @@ export const SCRIPT = `'use strict'
   let autofill
 
   for (const element of document.querySelectorAll('[data-passkey-signal]')) {
-    for (const [method, value] of Object.entries(JSON.parse(element.dataset.passkeySignal))) Credential?.[method]?.(value).catch(() => {})
+    for (const [method, value] of Object.entries(JSON.parse(element.dataset.passkeySignal))) {
+      new Promise((resolve) => resolve(Credential?.[method]?.(value))).catch(() => {})
+    }
   }
   if (!Credential?.parseRequestOptionsFromJSON) return
   for (const note of document.querySelectorAll('[data-passkey-unsupported]')) note.hidden = true
@@ -22,12 +24,42 @@ export const SCRIPT = `'use strict'
     throw Object.assign(new Error(), response.redirected ? { next: response.url } : { reason })
   }
 
+  const optional = (read) => { try { return read() } catch {} }
+
+  function encode (bytes) {
+    if (!bytes) return undefined
+    const text = Array.from(new Uint8Array(bytes), (byte) => String.fromCharCode(byte)).join('')
+    return btoa(text).replaceAll('=', '').replaceAll('+', '-').replaceAll('/', '_')
+  }
+
+  // A password manager's credential imitates the browser's, and its toJSON() and other methods may throw.
+  function toJson (credential) {
+    const { id, type, response } = credential
+    const fields = ['clientDataJSON', 'attestationObject', 'authenticatorData', 'signature', 'userHandle']
+    return {
+      id,
+      rawId: id,
+      type,
+      authenticatorAttachment: optional(() => credential.authenticatorAttachment ?? undefined),
+      clientExtensionResults: optional(() => credential.getClientExtensionResults()) ?? {},
+      response: {
+        ...Object.fromEntries(fields.map((name) => [name, encode(response[name])])),
+        ...response.attestationObject && {
+          transports: optional(() => response.getTransports()),
+          authenticatorData: optional(() => encode(response.getAuthenticatorData())),
+          publicKey: optional(() => encode(response.getPublicKey())),
+          publicKeyAlgorithm: optional(() => response.getPublicKeyAlgorithm())
+        }
+      }
+    }
+  }
+
   async function run (box, form, request) {
     const options = await fetchOptions(box, form, request.signal)
     const credential = box.dataset.passkey === 'create'
       ? await navigator.credentials.create({ publicKey: Credential.parseCreationOptionsFromJSON(options) })
       : await navigator.credentials.get({ ...request, publicKey: Credential.parseRequestOptionsFromJSON(options) })
-    form.elements.credential.value = JSON.stringify(credential)
+    form.elements.credential.value = JSON.stringify(toJson(credential))
     if (form.elements.remember) form.elements.remember.value = document.querySelector('[name=remember]:checked') ? 'on' : 'off'
     form.submit()
   }
