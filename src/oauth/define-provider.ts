@@ -93,6 +93,13 @@ export function defineProvider<Options extends Omit<ProviderOptions, 'clientSecr
     expect(option, !(option in options) || value !== undefined, 'set, or left out')
   }
   checkRequirements(provider, preset.idToken !== undefined)
+  // Another server, or the application's own request for claims, may give what the preset's would not.
+  if (endpoints.token === preset.endpoints.token && authorizationParams.claims === undefined) {
+    for (const option of preset.idToken?.cannotMeet ?? []) {
+      expect(option, provider[option] === undefined || provider[option] === false,
+        'left out, since this provider does not support it and no login could meet it')
+    }
+  }
   for (const [option, url] of addressesOf(provider)) expect(option, isUsableAddress(url, dangerouslyAllowHttp), USABLE_ADDRESS)
   providers.add(provider)
   // So that logging the plugin's options leaks nothing.

@@ -106,6 +106,10 @@ export interface Provider extends AlwaysSet, PassedOn, NativeOptions {
   idToken?: {
     /** Default `true`. */
     echoesNonce?: boolean
+    /** @internal The options that no login at this provider can meet. */
+    cannotMeet?: readonly ('acr' | 'maxAge' | 'reauthenticates')[]
+    /** @internal Set if `max_age` is not enough to get `auth_time`, which must be asked for in `claims`. */
+    needsClaimsRequest?: boolean
     /** In place of comparing `iss` with the issuer. Says what is wrong, in words that follow "the ID token". */
     findFault?: (claims: JwtClaims, issuer: string) => string | undefined
   }

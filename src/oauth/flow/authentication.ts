@@ -11,6 +11,7 @@ const PROMPTS = ['none', 'login', 'consent', 'select_account', 'create']
 const LONGEST_HINT = 320
 /** Ten years. It asks for nothing, but obliges the provider to say when the user authenticated. */
 const ANY_AGE = 315_360_000
+const AUTH_TIME_REQUEST = JSON.stringify({ id_token: { auth_time: { essential: true } } })
 
 /** From the provider and the route's own options. Never from the URL or the login's cookie, which the user can change. */
 export function readRequirements ({ provider }: Connection, options: AuthenticateOptions): Requirements {
@@ -30,13 +31,16 @@ export function describeAuthentication (
   const { acr, maxAge } = readRequirements(connection, options)
   const hint: unknown = options.loginHint ?? options.login_hint ?? query.get('login_hint')
   const prompt: unknown = isAgain ? 'login' : options.prompt ?? addPrompts(connection, query.get('prompt') ?? '')
-  const hasOwnAge = connection.provider.authorizationParams?.max_age !== undefined
+  const { authorizationParams, idToken } = connection.provider
+  const hasOwnAge = authorizationParams?.max_age !== undefined
   const age = isAgain ? 0 : maxAge ?? (wantsProof && connection.reauthenticates && !hasOwnAge ? ANY_AGE : undefined)
+  const asksForTime = age !== undefined && idToken?.needsClaimsRequest && authorizationParams?.claims === undefined
   return {
     ...typeof prompt === 'string' && prompt !== '' && { prompt },
     ...typeof hint === 'string' && hint !== '' && hint.length <= LONGEST_HINT && { login_hint: hint },
     ...acr !== undefined && { acr_values: acr.join(' ') },
-    ...age !== undefined && { max_age: String(age) }
+    ...age !== undefined && { max_age: String(age) },
+    ...asksForTime && { claims: AUTH_TIME_REQUEST }
   }
 }
 
@@ -60,7 +64,9 @@ export function requireAuthentication (claims: JwtClaims, { acr, maxAge }: Requi
   }
   // Both times are in whole seconds.
   if (maxAge !== undefined && ageOf(claims) > maxAge + elapsed + 2) {
-    throw refused('insufficient_authentication', 'the ID token has no "auth_time", or one that is too long ago')
+    throw refused('insufficient_authentication', typeof claims.auth_time === 'number'
+      ? 'the ID token\'s "auth_time" is too long ago'
+      : 'the ID token has no "auth_time". Turn that claim on in your application\'s settings at the provider')
   }
 }
 

@@ -26,6 +26,9 @@ export function google (options: GoogleOptions): Provider {
       scopes: ['openid', 'email', 'profile'],
       authorizationParams: { access_type: 'offline', ...hostedDomain && { hd: hostedDomain } },
       idToken: {
+        // Google says when its user authenticated, but cannot be made to ask them again.
+        cannotMeet: ['acr', 'reauthenticates'],
+        needsClaimsRequest: true,
         findFault (claims, issuer) {
           // The `hd` parameter is only a hint; the claim is the proof.
           if (hostedDomain && claims.hd !== hostedDomain.toLowerCase()) return 'does not have "hostedDomain" as its "hd"'

@@ -38,6 +38,8 @@ export function microsoft (options: MicrosoftOptions): Provider {
       },
       scopes: ['openid', 'profile', 'email', 'offline_access'],
       idToken: {
+        // Only the tokens of v1.0 have `acr`.
+        cannotMeet: ['acr'],
         findFault (claims, issuer) {
           const { tid, oid } = claims
           if (typeof tid !== 'string' || !GUID.test(tid) || !admits(tid)) return 'has no "tid" that "tenant" admits'
