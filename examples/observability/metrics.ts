@@ -18,6 +18,9 @@ export function createMetrics (registry: Registry) {
 
   return ({ request, authContext }: AuthenticationMessage): void => {
     authentications.inc({ route: request.routeOptions.url ?? 'none', outcome: authContext.outcome })
-    for (const { strategy, outcome, elapsedMs } of authContext.attempts) attempts.observe({ strategy, outcome }, elapsedMs / 1000)
+    for (const { strategy, outcome, noCredentials, elapsedMs } of authContext.attempts) {
+      // Kept apart, so that "rejected" counts only wrong credentials.
+      attempts.observe({ strategy, outcome: noCredentials ? 'absent' : outcome }, elapsedMs / 1000)
+    }
   }
 }

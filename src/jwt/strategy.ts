@@ -3,6 +3,7 @@ import { InvalidOptionError } from '../core/errors.js'
 import { isToken } from '../core/fastify/header-text.js'
 import { checkFunction, checkOptionNames } from '../core/options.js'
 import type { MaybeUser } from '../core/strategies/define-strategy.js'
+import { failWithoutCredentials } from '../core/strategies/no-credentials.js'
 import { kBuiltIn, Strategy } from '../core/strategies/strategy.js'
 import { whenReady } from '../core/strategies/when-ready.js'
 import { JwtKeyError } from './errors.js'
@@ -57,7 +58,7 @@ export class JwtStrategy<User> extends Strategy {
 
   override authenticate (request: FastifyRequest): void {
     const token = findToken(request, this.reading.cookie)
-    if (token === undefined) return this.fail(this.challenges.missing)
+    if (token === undefined) return failWithoutCredentials(this, this.challenges.missing)
     if (isTooLong(token, request)) return this.fail(this.challenges.invalid)
 
     whenReady(this.checkToken(token), (claims) => {

@@ -5,6 +5,8 @@ export interface AttemptRecord {
   outcome: AuthResult['outcome']
   elapsedMs: number
   errorType?: string
+  /** Set if the request brought no credentials of this strategy's kind, as opposed to wrong ones. */
+  noCredentials?: true
 }
 
 /** How a request was authenticated: plain data that is safe to log. */
@@ -26,9 +28,12 @@ export function recordAttempt (
   strategy: string,
   outcome: AuthResult['outcome'],
   elapsedMs: number,
-  errorType?: string
+  errorType?: string,
+  noCredentials?: boolean
 ): void {
-  context.attempts.push(errorType === undefined ? { strategy, outcome, elapsedMs } : { strategy, outcome, elapsedMs, errorType })
+  if (noCredentials === true) context.attempts.push({ strategy, outcome, elapsedMs, noCredentials })
+  else if (errorType === undefined) context.attempts.push({ strategy, outcome, elapsedMs })
+  else context.attempts.push({ strategy, outcome, elapsedMs, errorType })
 }
 
 export function recordSuccess (context: AuthContext, strategy: string, userId: unknown): void {

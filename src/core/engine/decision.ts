@@ -1,5 +1,6 @@
 import { InvalidRedirectError, MissingUserError, StrategyTimeoutError } from '../errors.js'
 import { onReplyBegin, type ReplyListener } from '../fastify/reply-state.js'
+import { kNoCredentials } from '../strategies/no-credentials.js'
 import { explainPrivateFields } from '../strategies/strategy.js'
 import { callOff, putOff, type Postponable } from './next-turn.js'
 import { errorTypeOf, statusWithin } from './result.js'
@@ -13,10 +14,11 @@ export interface Success {
 
 export type Decision =
   | Success
-  | { outcome: 'rejected', info: unknown, statusCode: number | undefined }
+  | { outcome: 'rejected', info: unknown, statusCode: number | undefined, noCredentials?: boolean }
   | { outcome: 'redirected', url: string, statusCode: number }
   | { outcome: 'forbidden', user: unknown }
-  | { outcome: 'passed' | 'handled' }
+  | { outcome: 'passed', noCredentials?: boolean }
+  | { outcome: 'handled' }
   | { outcome: 'error', error: unknown }
 
 const HANDLED: Decision = { outcome: 'handled' }
@@ -42,10 +44,11 @@ export class Decider implements Postponable, ReplyListener {
     this.decide(user ? { outcome: 'authenticated', user, info } : { outcome: 'error', error: new MissingUserError('success()') })
   }
 
-  fail (info?: unknown, status?: number): void {
+  fail (info?: unknown, status?: number, mark?: symbol): void {
+    const noCredentials = mark === kNoCredentials
     this.decide(typeof info === 'number'
-      ? { outcome: 'rejected', info: undefined, statusCode: statusWithin(info, 200, 599) }
-      : { outcome: 'rejected', info, statusCode: statusWithin(status, 200, 599) })
+      ? { outcome: 'rejected', info: undefined, statusCode: statusWithin(info, 200, 599), noCredentials }
+      : { outcome: 'rejected', info, statusCode: statusWithin(status, 200, 599), noCredentials })
   }
 
   redirect (url: string, status?: number): void {
@@ -54,8 +57,8 @@ export class Decider implements Postponable, ReplyListener {
       : { outcome: 'error', error: new InvalidRedirectError(this.name) })
   }
 
-  pass (): void {
-    this.decide({ outcome: 'passed' })
+  pass (mark?: symbol): void {
+    this.decide({ outcome: 'passed', noCredentials: mark === kNoCredentials })
   }
 
   error (error: unknown): void {

@@ -56,7 +56,8 @@ function proceed (run: Run, index: number, name: string, made: Decision): Eventu
   const result = goesOn && index + 1 < plan.strategies.length ? undefined : toResult(run, name, decision)
   const elapsed = elapsedMs(run)
   const errorType = result?.outcome === 'error' ? result.errorType : undefined
-  recordAttempt(context, name, (result ?? decision).outcome, elapsed - context.elapsedMs, errorType)
+  const noCredentials = (decision.outcome === 'rejected' || decision.outcome === 'passed') && decision.noCredentials
+  recordAttempt(context, name, (result ?? decision).outcome, elapsed - context.elapsedMs, errorType, noCredentials)
   context.elapsedMs = elapsed
   return result === undefined ? runStrategies(run, index + 1) : conclude(run, result, elapsed)
 }

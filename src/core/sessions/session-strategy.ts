@@ -5,6 +5,7 @@ import type { SessionLogins } from '../engine/host.js'
 import type { Run } from '../engine/run.js'
 import { DeserializeUserError, InvalidOptionError } from '../errors.js'
 import { isUpgraded } from '../fastify/detached-reply.js'
+import { passWithoutCredentials } from '../strategies/no-credentials.js'
 import { kBuiltIn, Strategy, type AnyStrategy } from '../strategies/strategy.js'
 import type { DeserializeFunction } from './serializers.js'
 
@@ -51,7 +52,7 @@ export class SessionStrategy extends Strategy {
   }
 
   private [kRestore] (request: FastifyRequest, manager: SessionLogins, stored: unknown, actions: Actions): void {
-    if (stored === undefined || stored === null) return actions.pass()
+    if (stored === undefined || stored === null) return passWithoutCredentials(actions)
 
     // However many fronts ask, a request deserializes its user once. A WebSocket's request lives long, so it loads the user each time.
     const cache = request as unknown as Record<symbol, Loaded | undefined>

@@ -32,5 +32,9 @@ export function apiKeyStrategy<User = PassportUser> (options: ApiKeyStrategyOpti
     hintOnce(options, request, 'FPC_WARN_LONG_KEY',
       `An API key was refused for having over ${maxLength} characters. If your keys are that long, raise "maxLength".`)
     return null
-  }, { challenge: `ApiKey header="${field}"`, securityScheme: { type: 'apiKey', in: 'header', name: field } })
+  }, {
+    challenge: `ApiKey header="${field}"`,
+    securityScheme: { type: 'apiKey', in: 'header', name: field },
+    hasCredentials: ({ headers }) => Boolean(headers[field])
+  })
 }
