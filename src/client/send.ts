@@ -2,7 +2,7 @@
 import { failure, noReply, readResult, type Result } from './result.js'
 import type { Tokens } from './tokens.js'
 import type { CallOptions, Fetch } from './types.js'
-import { fillPath, withQuery } from './urls.js'
+import { fillPath, originOf, withQuery } from './urls.js'
 
 export type Send = (route: string, input?: object, tokens?: Tokens, options?: CallOptions) => Promise<Result<any>>
 
@@ -29,7 +29,8 @@ export function createSend (baseUrl: string, fetch: Fetch, usesTokens: boolean):
       const credentials = usesTokens ? 'omit' : 'include'
       return await readResult(await fetch(url, { method, headers, body, signal, credentials, redirect: 'error' }))
     } catch {
-      return noReply(signal)
+      if (signal?.aborted || originOf(url)) return noReply(signal)
+      return failure('NETWORK_ERROR', 'Outside a browser, "baseUrl" must be a full URL.')
     }
   }
 }

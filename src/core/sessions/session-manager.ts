@@ -1,6 +1,7 @@
 import type { FastifyRequest } from 'fastify'
 import { NoSessionError } from '../errors.js'
 import type { AnyRequest } from '../fastify/any-server.js'
+import { hintOnce } from '../mistakes.js'
 import type { AuthenticateOptions, AuthenticatorOptions } from '../options.js'
 import { noticeUnsentCookie } from './cookie-hints.js'
 import type { SerializeFunction } from './serializers.js'
@@ -44,6 +45,12 @@ export class SessionManager {
 
     const session = this.requireSession(request)
     session.set(this.key, stored)
+    // Only a warning, since a store in memory can keep such a value.
+    if (typeof stored === 'function' || typeof stored === 'symbol') {
+      hintOnce(this, request, 'FPC_WARN_SERIALIZER',
+        `The user serializer returned a ${typeof stored}, which JSON leaves out, so the login will not last. ` +
+        'Return the user\'s id, and call it if it is a method.')
+    }
     if (isStoredSession(session, request)) noticeUnsentCookie(request, session.cookie?.secure === true)
   }
 

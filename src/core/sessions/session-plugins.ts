@@ -1,10 +1,10 @@
 import type { FastifyInstance } from 'fastify'
-import { checkCookiePath } from './cookie-hints.js'
+import { checkCookies } from './cookie-hints.js'
 import { keepEndedSessionsEnded } from './stored-sessions.js'
 
 const kWatched = Symbol('session plugin watched')
 
-/** Adds the hook that the scope's session plugin needs, once. A scope with no session plugin gets none. */
+/** Adds the hooks that the scope's session plugin needs, once. A scope with no session plugin gets none. */
 export function watchSessionPlugin (fastify: FastifyInstance): void {
   const hasStore = fastify.hasDecorator('decryptSession')
   const hasSecureSession = fastify.hasDecorator('decodeSecureSession')
@@ -12,5 +12,5 @@ export function watchSessionPlugin (fastify: FastifyInstance): void {
 
   fastify.decorate(kWatched, true)
   if (hasStore) fastify.addHook('onRequest', keepEndedSessionsEnded)
-  if (hasSecureSession) fastify.addHook('onSend', checkCookiePath)
+  fastify.addHook('onSend', checkCookies)
 }

@@ -1,6 +1,6 @@
 import type { FastifyRequest } from 'fastify'
 import { regenerateSecureSession, type SecureSession } from '../../express/secure-session.js'
-import { expectSecureSessionCookie } from './cookie-hints.js'
+import { expectSessionCookie } from './cookie-hints.js'
 import { isStoredSession, regenerateStoredSession } from './stored-sessions.js'
 
 /** What `@fastify/secure-session` and `@fastify/session` have in common. */
@@ -42,8 +42,8 @@ export function hasRenewedSession (request: FastifyRequest): boolean {
 export async function renewSession (request: FastifyRequest, session: Session, keeps: (key: string) => boolean): Promise<void> {
   const keptKeys = sessionKeys(session).filter(keeps)
   renewed.add(request)
+  expectSessionCookie(request)
   if (isStoredSession(session, request)) return regenerateStoredSession(request, session, keptKeys)
   if (typeof session.data !== 'function') return session.regenerate?.(keptKeys)
-  expectSecureSessionCookie(request)
   return regenerateSecureSession(session as unknown as SecureSession, keptKeys)
 }
