@@ -25,7 +25,7 @@ export function createSend (baseUrl: string, fetch: Fetch, usesTokens: boolean):
     if (tokens) headers.authorization = `Bearer ${tokens.accessToken}`
 
     try {
-      // A redirect could carry a body's password or token to another origin.
+      // A redirect could carry a body's password or token to another origin. React Native ignores this setting.
       const credentials = usesTokens ? 'omit' : 'include'
       return await readResult(await fetch(url, { method, headers, body, signal, credentials, redirect: 'error' }))
     } catch {
