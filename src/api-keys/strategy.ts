@@ -76,5 +76,10 @@ export function createStrategy (tools: FeatureTools<Tables>, settings: Settings)
   return defineStrategy<Account>('api-key', (request, actions) => {
     const key = request.headers[HEADER] || findToken(request, undefined)
     return isKey(key) ? admit(key, request, actions) : null
-  }, { challenge: 'Bearer', securityScheme: { type: 'apiKey', in: 'header', name: HEADER } })
+  }, { challenge: 'Bearer', securityScheme: { type: 'apiKey', in: 'header', name: HEADER }, hasCredentials })
+}
+
+/** A Bearer token with a dot is a JWT, and so another strategy's. Any other may be a mistyped key. */
+function hasCredentials (request: FastifyRequest): boolean {
+  return Boolean(request.headers[HEADER]) || findToken(request, undefined)?.includes('.') === false
 }
