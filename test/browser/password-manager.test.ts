@@ -78,7 +78,8 @@ t.test('passkeys from a password manager', inBrowser, async (t) => {
       ${code}
     })()`)
     t.match(await run('await auth.login(me); return keys.addPasskey(auth, me)'), { ok: true })
-    t.match(await run('await auth.logout(); return keys.logInWithPasskey(auth)'), { data: { account: { id: account.id } } })
+    const loggedIn = await run('await auth.logout(); return keys.logInWithPasskey(auth)')
+    t.match(loggedIn, { data: { account: { id: account.id } } })
     t.match(await run('return keys.syncPasskeys(auth)'), { ok: true })
     await accounts.passkeys.removeAll(account.id)
     t.match(await run('return keys.logInWithPasskey(auth)'), { code: 'FPC_UNKNOWN_PASSKEY' })

@@ -15,7 +15,8 @@ async function hintsOf (t, plugin, session, serialize = (user): unknown => user.
   await registerSession(app, plugin, session)
   await app.register(passport.initialize())
   app.post('/', async (request) => request.logIn({ id: 1, getId: () => 1 }).then(() => 'in'))
-  const logIn = async () => (await app.inject({ method: 'POST', url: '/', headers: { 'x-forwarded-proto': 'https' } })).body
+  const headers = { 'x-forwarded-proto': 'https' }
+  const logIn = async () => (await app.inject({ method: 'POST', url: '/', headers })).body
   t.strictSame([await logIn(), await logIn()], ['in', 'in'])
   return hints().map(({ code, msg }) => `${code}: ${msg}`)
 }

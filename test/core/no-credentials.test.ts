@@ -19,7 +19,7 @@ const cases = {
   jwt: [jwtStrategy({ key: 'k'.repeat(32), algorithms: ['HS256'], verify: () => null }), { authorization: 'Bearer x' }],
   'API key': [apiKeyStrategy({ verify: () => null }), { 'x-api-key': 'wrong' }],
   'a function that returns null': [defineStrategy('own', async () => null, { hasCredentials }), { 'x-device': '1' }],
-  'a function that refuses': [defineStrategy('own', (_, { refuse }) => refuse(), { hasCredentials }), { 'x-device': '1' }]
+  'a call of refuse()': [defineStrategy('own', (_, { refuse }) => refuse(), { hasCredentials }), { 'x-device': '1' }]
 }
 
 for (const [name, [strategy, wrong]] of Object.entries(cases)) {

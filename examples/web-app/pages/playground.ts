@@ -66,7 +66,8 @@ function timeline (status: number, context: AuthContext): Html {
   const percent = (ms: number): string => `${(100 * ms / elapsedMs).toFixed(1)}%`
   const startOf = (index: number): number => attempts.slice(0, index).reduce((sum, attempt) => sum + attempt.elapsedMs, 0)
   return html`<h2>${status} <span class="tag ${tone(outcome)}">${outcome}</span></h2>
-    <ol class="timeline">${attempts.map((attempt, index) => html`<li class="${!attempt.noCredentials && tone(attempt.outcome)}">
+    <ol class="timeline">${attempts.map((attempt, index) => html`
+    <li class="${!attempt.noCredentials && tone(attempt.outcome)}">
       <p><code>${attempt.strategy}</code> ${attempt.outcome}
         <span class="hint">${attempt.noCredentials && 'nothing sent · '}${attempt.elapsedMs.toFixed(2)} ms</span></p>
       <svg aria-hidden="true"><rect x="${percent(startOf(index))}" width="${percent(attempt.elapsedMs)}" height="100%" rx="3"/></svg>
