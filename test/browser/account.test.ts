@@ -161,7 +161,7 @@ t.test('the pages of an account', inBrowser, async (t) => {
 
     await admin.click('Administration')
     await admin.inspect('admin-list')
-    await admin.submit({ 'Part of the address': ' MEMBER' })
+    await admin.submit({ 'Address, name or id': ' MEMBER' })
     t.equal(await admin.page.getByRole('listitem').count(), 1)
     await admin.click('member@example.com')
     await admin.submit({ 'Names of the roles': 'editor, <b>' })

@@ -1,20 +1,19 @@
 // An administrator's page of one account.
 import type { Account, SessionSummary, WayInSummary } from '../../accounts/index.js'
-import { eventList, EVENTS_ON_A_PAGE } from '../account/activity.js'
 import { describeSession } from '../account/sessions.js'
 import { attributeFields } from '../attributes/fields.js'
 import { attributesOf } from '../attributes/schema.js'
 import { readAttributes } from '../attributes/values.js'
-import { field } from '../html/field.js'
-import { html, type Content } from '../html/html.js'
+import type { Content } from '../html/html.js'
 import { factorName, methodName, providerName } from '../html/names.js'
 import { about, addedSections, facts, form, pageButton, paragraph, rows, section } from '../html/parts.js'
 import { pastTime } from '../html/time.js'
 import type { Page, View } from '../page.js'
-import { codeOf } from '../serving/interruptions.js'
-import { actionButtons, canDo } from './actions.js'
-import { describeAccount, findTarget, nameOf, statusTag } from './describe.js'
+import { actionGroups, canDo } from './actions.js'
+import { findTarget, identify } from './describe.js'
 import { listEditableAttributes } from './directory.js'
+import { activitySection, historySections } from './history.js'
+import { rolesSection, saveRoles } from './roles.js'
 
 const adminAccount: Page = {
   path: '/admin/accounts/:id',
@@ -28,12 +27,9 @@ const adminAccount: Page = {
     return {
       title: t('admin.account.title'),
       content: [
-        rows([{
-          label: nameOf(account),
-          detail: facts(...describeAccount(view, account), account.id),
-          action: statusTag(view, account)
-        }]),
-        html`<div class="fpc-actions fpc-tight">${actionButtons(view, account)}</div>`,
+        identify(view, account),
+        routes.isOn('adminActivity') && await historySections(view, account),
+        actionGroups(view, account),
         routes.isOn('adminSetRoles') && rolesSection(view, account),
         routes.isOn('adminSetAttributes') && attributesSection(view, account),
         routes.isOn('adminListWaysIn') && await waysInSection(view, account),
@@ -49,21 +45,6 @@ const adminAccount: Page = {
     else await view.call('adminSetAttributes', { attributes: readAttributes(view, listEditableAttributes(view)) }, params)
     return { redirectTo: view.url, notice: view.t('admin.saved') }
   }
-}
-
-async function saveRoles (view: View, typed: string): Promise<void> {
-  try {
-    await view.call('adminSetRoles', { roles: typed.split(/[\s,;]+/).filter(Boolean) }, view.params)
-  } catch (error) {
-    if (codeOf(error) === 'FPC_OWN_ACCOUNT') throw view.refuse('roles', 'admin.roles.own')
-    throw codeOf(error) === 'FPC_INVALID_INPUT' ? view.refuse('roles', 'admin.roles.invalid') : error
-  }
-}
-
-function rolesSection (view: View, { roles }: Account): Content {
-  const { t } = view
-  const input = { name: 'roles', label: t('admin.roles.label'), hint: t('admin.roles.hint'), value: roles.join(', '), isOptional: true }
-  return section(t('admin.roles'), form(view, { button: about(t('form.save'), t('admin.roles')), tone: 'quiet' }, field(view, input)))
 }
 
 function attributesSection (view: View, account: Account): Content {
@@ -93,11 +74,6 @@ async function waysInSection (view: View, account: Account): Promise<Content> {
 async function sessionsSection (view: View, { id }: Account): Promise<Content> {
   const { items }: { items: SessionSummary[] } = await view.call('adminListSessions', {}, { id })
   return section(view.t('tab.sessions'), rows(items.map((session) => describeSession(view, session))) || paragraph(view.t('admin.empty')))
-}
-
-async function activitySection (view: View, { id }: Account): Promise<Content> {
-  const events = await view.call('adminActivity', { limit: EVENTS_ON_A_PAGE, cursor: view.query.cursor }, { id })
-  return section(view.t('tab.activity'), eventList(view, events, (cursor) => view.urlOf('adminAccount', { id, cursor })))
 }
 
 export const adminAccountPages = { adminAccount }

@@ -3,9 +3,10 @@ import type { Account } from '../../accounts/index.js'
 import { emailField } from '../html/common-fields.js'
 import { html, type Content } from '../html/html.js'
 import { providerName } from '../html/names.js'
-import { form, pageButton } from '../html/parts.js'
+import { buttonLink, form, section } from '../html/parts.js'
 import type { Page, Redirect, View } from '../page.js'
-import { findTarget, nameOf } from './describe.js'
+import { findTarget, identify } from './describe.js'
+import { secure, secureFields } from './secure.js'
 
 interface Action {
   route: string
@@ -13,7 +14,9 @@ interface Action {
   fits?: (account: Account, site: View['site']) => boolean
   isHarmless?: boolean
   input?: (view: View) => object
-  fields?: (view: View) => Content
+  fields?: (view: View, account: Account) => Content | Promise<Content>
+  /** Calls the route itself, and says what came of it. */
+  run?: (view: View, account: Account) => Promise<Omit<Redirect, 'redirectTo'>>
   /** Default: the account's page. */
   next?: (view: View) => string
 }
@@ -44,7 +47,7 @@ const ACTIONS = new Map<string, Action>(Object.entries({
   },
   'end-sessions': { route: 'adminRevokeSessions' },
   'reset-factors': { route: 'adminResetMfa' },
-  secure: { route: 'adminSecure', fits: hasAddress },
+  secure: { route: 'adminSecure', fits: hasAddress, fields: secureFields, run: secure },
   suspend: { route: 'adminSetStatus', fits: isActive, input: () => ({ status: 'suspended' }) },
   ban: { route: 'adminSetStatus', fits: ({ status }) => status !== 'banned', input: () => ({ status: 'banned' }) },
   delete: { route: 'adminDelete', next: (view) => view.urlOf('adminAccounts') },
@@ -58,9 +61,24 @@ export function canDo ({ site, login }: View, name: string, account: Account): b
   return site.routes.isOn(action.route) && (action.fits?.(account, site) ?? true)
 }
 
-export function actionButtons (view: View, account: Account): Content {
-  return [...ACTIONS.keys()].filter((action) => action !== 'unlink' && canDo(view, action, account))
-    .map((action) => pageButton(view, 'adminAction', view.t(`admin.${action}`), { id: account.id, action }))
+/** Each has the text `admin.group.NAME`. */
+const GROUPS = {
+  help: ['restore', 'send-reset', 'send-recovery', 'set-email', 'impersonate'],
+  protect: ['end-sessions', 'reset-factors', 'secure'],
+  block: ['suspend', 'ban', 'delete']
+}
+
+export function actionGroups (view: View, account: Account): Content {
+  if (!view.isOn('adminAction')) return false
+  const groups = Object.entries(GROUPS).map(([group, names]) => {
+    const buttons = names.filter((action) => canDo(view, action, account)).map((action) => {
+      const url = view.urlOf('adminAction', { id: account.id, action })
+      return buttonLink(url, view.t(`admin.${action}`), ACTIONS.get(action)!.isHarmless ? 'quiet' : 'danger')
+    })
+    return buttons.length > 0 &&
+      section(view.t(`admin.group.${group}`), html`<div class="fpc-actions fpc-tight">${buttons}</div>`)
+  })
+  return html`<div class="fpc-groups">${groups}</div>`
 }
 
 const backToTarget = (view: View): Redirect => ({ redirectTo: view.urlOf('adminAccount', { id: view.params.id }) })
@@ -79,17 +97,20 @@ const adminAction: Page = {
     const values = { provider: providerName(view, provider) }
     const { usesPasswords } = view.site.description
     const withoutPasswords = usesPasswords ? undefined : view.findText(`${lead}.no-passwords`, values)
+    const cancel = backToTarget(view).redirectTo
     return {
       title: label,
-      content: html`<p><strong>${nameOf(account)}</strong></p>
+      content: html`${identify(view, account)}
         <p>${withoutPasswords ?? t(lead, values)}</p>
-        ${form(view, { button: label, tone: isHarmless ? 'main' : 'danger', cancel: backToTarget(view).redirectTo }, fields?.(view))}`
+        ${form(view, { button: label, tone: isHarmless ? 'main' : 'danger', cancel }, await fields?.(view, account))}`
     }
   },
   async submit (view) {
     const { params: { id = '', action: name = '' }, query: { provider = '' } } = view
-    if (!canDo(view, name, await findTarget(view))) return backToTarget(view)
-    const { route, input, next } = ACTIONS.get(name)!
+    const account = await findTarget(view)
+    if (!canDo(view, name, account)) return backToTarget(view)
+    const { route, input, next, run } = ACTIONS.get(name)!
+    if (run !== undefined) return { ...backToTarget(view), ...await run(view, account) }
     await view.call(route, input?.(view), { id, provider })
     return { redirectTo: next?.(view) ?? backToTarget(view).redirectTo, notice: view.t(`admin.${name}.done`) }
   }

@@ -1,6 +1,8 @@
 import type { Account, AccountStatus } from '../../accounts/index.js'
-import type { Content, Html } from '../html/html.js'
-import { tag } from '../html/parts.js'
+import { isNameAttribute } from '../../shared/name-attributes.js'
+import { attributesOf } from '../attributes/schema.js'
+import { html, type Content, type Html } from '../html/html.js'
+import { facts, rows, tag } from '../html/parts.js'
 import { pastTime } from '../html/time.js'
 import type { View } from '../page.js'
 
@@ -10,8 +12,22 @@ export function nameOf ({ email, id }: Account): string {
   return email ?? id
 }
 
-export function describeAccount (view: View, { email, emailVerified, createdAt }: Account): Content[] {
-  return [[view.t('admin.created'), ' ', pastTime(view, createdAt)], email !== null && !emailVerified && view.t('account.unconfirmed')]
+export function describeAccount (view: View, account: Account): Content[] {
+  const { email, emailVerified, createdAt, roles } = account
+  const names = Object.entries(attributesOf(account))
+    .flatMap(([key, value]) => isNameAttribute(key) && typeof value === 'string' ? [value] : [])
+  return [
+    names.length > 0 && html`<bdi>${names.join(' ')}</bdi>`,
+    [view.t('admin.created'), ' ', pastTime(view, createdAt)],
+    email !== null && !emailVerified && view.t('account.unconfirmed'),
+    roles.join(', ')
+  ]
+}
+
+/** Says whose account a page is about. */
+export function identify (view: View, account: Account): Content {
+  const detail = facts(...describeAccount(view, account), account.id)
+  return rows([{ label: nameOf(account), detail, action: statusTag(view, account) }])
 }
 
 export function statusTag (view: View, { status }: Account): Html {

@@ -8,8 +8,10 @@ import { field } from '../html/field.js'
 import { html, type Content } from '../html/html.js'
 import { buttonLink, facts, form, pageButton, paragraph, rows, type Row } from '../html/parts.js'
 import type { Page, View } from '../page.js'
+import { codeOf } from '../serving/interruptions.js'
 import { describeError } from '../serving/problems.js'
 import { describeAccount, nameOf, STATUSES, statusTag } from './describe.js'
+import { pagingOf } from './paging.js'
 
 const ACCOUNTS_ON_A_PAGE = 25
 
@@ -20,15 +22,18 @@ const adminAccounts: Page = {
   tab: 'tab.admin',
   async show (view) {
     const { t, query } = view
-    const filter = { search: query.search?.trim() || undefined, status: query.status || undefined }
-    const { items, next }: PageOf<Account> = await view.call('adminList', { ...filter, cursor: query.cursor, limit: ACCOUNTS_ON_A_PAGE })
+    const [search, status] = [query.search?.trim() || undefined, query.status || undefined]
+    const input = { text: search, status, cursor: query.cursor, limit: ACCOUNTS_ON_A_PAGE }
+    const { items, next }: PageOf<Account> = await view.call('adminList', input)
+    const { previous, urlOfNext } = pagingOf(view, 'adminAccounts', { search, status })
     return {
       title: t('admin.title'),
       content: [
         searchForm(view),
         rows(items.map((account) => toRow(view, account))) || paragraph(t('admin.none')),
         html`<div class="fpc-actions">
-          ${next !== null && buttonLink(view.urlOf('adminAccounts', { ...filter, cursor: next }), t('admin.more'))}
+          ${previous}
+          ${next !== null && buttonLink(urlOfNext(next), t('admin.more'))}
           ${pageButton(view, 'adminNewAccount', t('admin.new.title'))}
           ${pageButton(view, 'adminEndAll', t('admin.end-all'))}
         </div>`
@@ -48,10 +53,10 @@ function searchForm (view: View): Content {
 }
 
 function toRow (view: View, account: Account): Row {
-  const { id, roles } = account
+  const { id } = account
   return {
     label: view.isOn('adminAccount') ? html`<a href="${view.urlOf('adminAccount', { id })}">${nameOf(account)}</a>` : nameOf(account),
-    detail: facts(...describeAccount(view, account), roles.join(', ')),
+    detail: facts(...describeAccount(view, account)),
     action: statusTag(view, account)
   }
 }
@@ -61,8 +66,8 @@ export function listEditableAttributes ({ site }: View): Attribute[] {
 }
 
 const WELCOMES = [
-  { route: 'adminStartPasswordReset', lead: 'admin.new.lead' },
-  { route: 'adminStartRecovery', lead: 'admin.new.lead.no-passwords' }
+  { route: 'adminStartPasswordReset', lead: 'admin.new.lead', again: 'admin.send-reset' },
+  { route: 'adminStartRecovery', lead: 'admin.new.lead.no-passwords', again: 'admin.send-recovery' }
 ]
 
 const findWelcome = ({ site }: View): typeof WELCOMES[number] | undefined =>
@@ -91,7 +96,10 @@ const adminNewAccount: Page = {
     if (welcome === undefined) return { redirectTo, notice: view.t('admin.saved') }
     return view.call(welcome.route, {}, { id }).then(
       () => ({ redirectTo, notice: view.t('admin.new.done') }),
-      (error) => ({ redirectTo, problems: [{ text: describeError(view, error) }] })
+      (error) => {
+        const cause = codeOf(error) === 'FPC_SEND_FAILED' ? [] : [{ text: describeError(view, error) }]
+        return { redirectTo, problems: [{ text: view.t('admin.new.unsent', { button: view.t(welcome.again) }) }, ...cause] }
+      }
     )
   }
 }

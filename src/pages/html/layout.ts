@@ -42,7 +42,9 @@ function tabs (view: View, current: string): Html {
     return html`<a${attributes({ href: urlOf(name), 'aria-current': name === current && 'page' })}>${t(tab)}</a>`
   })
   const logOut = isOn('logout') && form(view, { button: t('logout.button'), tone: 'quiet', action: urlOf('logout') })
-  return html`<nav class="fpc-tabs" aria-label="${t('page.tabs')}">${links}${logOut}</nav>`
+  return html`<nav class="fpc-tabs" aria-label="${t('page.tabs')}">
+    <div class="fpc-tab-list">${links}</div>${logOut}
+  </nav>`
 }
 
 function impersonationBanner (view: View): Content {

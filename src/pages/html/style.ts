@@ -13,7 +13,8 @@ export const STYLE = `
 .fpc { color-scheme: light dark; margin-inline: auto; color: var(--fpc-text); overflow-wrap: anywhere; }
 .fpc-card, .fpc-wide { background: var(--fpc-panel); border: 1px solid var(--fpc-line); border-radius: .85rem; padding: 2rem; }
 .fpc-card { max-width: 28rem; }
-.fpc-wide { max-width: 48rem; padding-top: 1rem; }
+.fpc-wide { max-width: 68rem; padding-top: 1rem; }
+.fpc-wide .fpc-field { max-width: 40rem; }
 .fpc > :last-child { margin-bottom: 0; }
 .fpc h1 { margin: 0 0 1rem; font-size: 1.55rem; line-height: 1.25; letter-spacing: -.015em; }
 .fpc h2 { margin: 0 0 .25rem; font-size: 1.1rem; }
@@ -68,13 +69,17 @@ export const STYLE = `
 .fpc-tag { display: inline-block; padding: .05rem .6rem; border-radius: 1rem; font-size: .85rem; font-weight: 600; }
 
 .fpc-tabs {
-  display: flex; flex-wrap: wrap; align-items: center; gap: 0 1.25rem;
+  display: flex; align-items: start; gap: .5rem 1.5rem;
   margin-bottom: 1.5rem; padding-bottom: .75rem; border-bottom: 1px solid var(--fpc-line);
 }
-.fpc .fpc-tabs > a { padding: .5rem 0; color: var(--fpc-muted); font-weight: 600; text-decoration: none; }
-.fpc .fpc-tabs > a:hover { color: var(--fpc-accent); }
-.fpc .fpc-tabs > [aria-current] { color: var(--fpc-accent); box-shadow: 0 2px 0 var(--fpc-accent); }
-.fpc .fpc-tabs > form { margin-inline-start: auto; }
+.fpc-tab-list { display: flex; flex: 1; flex-wrap: wrap; gap: 0 1.25rem; }
+.fpc .fpc-tab-list > a { padding: .5rem 0; color: var(--fpc-muted); font-weight: 600; text-decoration: none; }
+.fpc .fpc-tab-list > a:hover { color: var(--fpc-accent); }
+.fpc .fpc-tab-list > [aria-current] { color: var(--fpc-accent); box-shadow: 0 2px 0 var(--fpc-accent); }
+.fpc .fpc-tabs > form { flex: none; }
+.fpc-groups { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(16rem, 100%), 1fr)); gap: 0 2rem; }
+.fpc .fpc-groups h2 { margin-bottom: .6rem; }
+.fpc .fpc-groups .fpc-danger { border-color: var(--fpc-bad); background: var(--fpc-panel); color: var(--fpc-bad); }
 .fpc-section { margin-top: 2rem; }
 .fpc-section > form { margin-top: .75rem; }
 .fpc-rows { margin: 0 0 .75rem; padding: 0; list-style: none; }
@@ -101,7 +106,8 @@ export const STYLE = `
   .fpc-document header { padding: 1.25rem 0 1rem; }
   .fpc-card { padding: 1.25rem 1rem; }
   .fpc-wide { padding: .5rem 1rem 1.25rem; }
-  .fpc-tabs { gap: .25rem 1rem; }
+  .fpc-tabs { flex-direction: column; }
+  .fpc-tab-list { gap: .25rem 1rem; }
   .fpc h1 { font-size: 1.35rem; }
 }
 `

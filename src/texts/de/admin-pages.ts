@@ -4,11 +4,13 @@ import type { adminPages as english } from '../en/admin-pages.js'
 export const adminPages: Record<keyof typeof english, string> = {
   'admin.title': 'Konten',
   'admin.search': 'Suchen',
-  'admin.search.label': 'Teil der Adresse',
+  'admin.search.label': 'Adresse, Name oder ID',
   'admin.status': 'Status',
   'admin.any-status': 'Alle',
   'admin.none': 'Kein passendes Konto gefunden.',
   'admin.more': 'Weitere Konten',
+  'admin.previous': 'Vorherige Seite',
+  'admin.first': 'Erste Seite',
   'admin.created': 'Erstellt:',
   'admin.added': 'Hinzugefügt:',
   'admin.empty': 'Keine vorhanden.',
@@ -18,7 +20,15 @@ export const adminPages: Record<keyof typeof english, string> = {
   'admin.new.lead.no-passwords': 'Die Adresse gilt als bestätigt. An sie geht ein Link für eine einmalige Anmeldung.',
   'admin.new.button': 'Konto hinzufügen',
   'admin.new.done': 'Das Konto ist angelegt, und der Link ist unterwegs.',
+  'admin.new.unsent': 'Das Konto ist angelegt, aber der Link wurde nicht gesendet. ' +
+    'Versuchen Sie es mit „{button}“ erneut.',
   'admin.account.title': 'Konto verwalten',
+  'admin.earlier-addresses': 'Frühere Adressen',
+  'admin.replaced': 'Ersetzt:',
+  'admin.changes': 'Letzte Änderungen',
+  'admin.group.help': 'Hilfe leisten',
+  'admin.group.protect': 'Konto schützen',
+  'admin.group.block': 'Sperren oder entfernen',
   'admin.ways-in': 'Anmeldemethoden',
   'admin.second-factor': 'Zweiter Faktor',
   'admin.roles': 'Rollen',
@@ -26,6 +36,9 @@ export const adminPages: Record<keyof typeof english, string> = {
   'admin.roles.hint': 'Trennen Sie die Namen durch Kommas. Die Rolle „admin“ gewährt Zugriff auf diese Seiten.',
   'admin.roles.invalid': 'Eine Rolle darf aus bis zu 64 Buchstaben, Ziffern oder den Zeichen _ . ' +
     ': / und - bestehen, und ein Konto darf bis zu 50 Rollen haben.',
+  'admin.roles.space': 'Eine Rolle darf kein Leerzeichen enthalten wie „{role}“. Schreiben Sie „{joined}“ für ' +
+    'eine Rolle, oder trennen Sie mehrere durch Kommas.',
+  'admin.roles.case': '„{role}“ gewährt keinen Zugriff auf diese Seiten. Schreiben Sie „admin“ in Kleinbuchstaben.',
   'admin.roles.own': 'Sie können Ihrem eigenen Konto die Rolle „admin“ nicht entziehen.',
   'admin.restore': 'Aktivieren',
   'admin.restore.lead': 'Mit diesem Konto ist dann eine Anmeldung möglich.',
@@ -62,7 +75,21 @@ export const adminPages: Record<keyof typeof english, string> = {
     'An seine Adresse geht ein Link, mit dem sich ein neues Passwort wählen lässt.',
   'admin.secure.lead.no-passwords': 'Dies ist für ein Konto, in das jemand eingedrungen ist. Es verliert verknüpfte ' +
     'Anbieter, Passkeys, zweite Faktoren und Anmeldungen. Danach kommt nur hinein, wer seine E-Mails liest.',
-  'admin.secure.done': 'Das Konto ist abgesichert, und der Link ist unterwegs.',
+  'admin.secure.done': 'Das Konto ist abgesichert, und eine E-Mail an {email} ist unterwegs.',
+  'admin.secure.to': 'Die E-Mail geht an {email}.',
+  'admin.secure.changed': 'Die Adresse wurde geändert. Die jetzige kann also dem Eindringling gehören. Dies sind ' +
+    'die früheren:',
+  'admin.secure.address': 'Adresse der berechtigten Person',
+  'admin.secure.hint': 'Das Konto erhält diese Adresse, und die E-Mail geht dorthin.',
+  'admin.secure.choose': 'Adresse wählen',
+  'admin.secure.present': '{email} (die jetzige)',
+  'admin.secure.unchosen': 'Wählen Sie die Adresse, die der berechtigten Person gehört.',
+  'admin.secure.stale': 'Die Adresse hat sich geändert, seit Sie diese Seite geöffnet haben. Deshalb ist nichts ' +
+    'geschehen. Prüfen Sie sie erneut.',
+  'admin.secure.unsent': 'Das Konto ist abgesichert, aber die E-Mail an {email} konnte nicht gesendet werden. ' +
+    'Senden Sie von dieser Seite einen Link, sobald der Versand wieder funktioniert.',
+  'error.FPC_FORBIDDEN.readdress': 'Wählen Sie auf dieser Website zuerst „Adresse ändern“, und sichern Sie das ' +
+    'Konto danach ab.',
   'admin.suspend': 'Vorübergehend sperren',
   'admin.suspend.lead': 'Dieses Konto wird überall abgemeldet. Eine Anmeldung ist erst möglich, wenn Sie es wieder aktivieren.',
   'admin.suspend.done': 'Das Konto ist vorübergehend gesperrt.',

@@ -62,7 +62,9 @@ export const mails: Record<keyof typeof english, string> = {
 
   'mail.email-changed.subject': 'Ihre Adresse für {appName} wurde geändert',
   'mail.email-changed.lead': 'Ihr Konto bei {appName} verwendet jetzt eine andere Adresse.',
-  'mail.email-changed.closing': IF_NOT_YOU,
+  'mail.email-changed.closing': 'Wenn Sie das nicht waren, wenden Sie sich bitte sofort an uns und nennen Sie die ' +
+    'Adresse, an die diese E-Mail ging. Damit können wir Ihr Konto finden, den Eindringling aussperren und Ihnen das ' +
+    'Konto zurückgeben. Bis dahin können Sie sich mit dieser Adresse nicht mehr anmelden.',
 
   'mail.reset-password.subject': 'Wählen Sie ein neues Passwort für {appName}',
   'mail.reset-password.lead': 'Öffnen Sie diesen Link, um ein neues Passwort für {appName} zu wählen:',

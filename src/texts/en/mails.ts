@@ -54,7 +54,9 @@ export const mails = {
 
   'mail.email-changed.subject': 'Your address for {appName} was changed',
   'mail.email-changed.lead': 'Your account at {appName} now uses another address.',
-  'mail.email-changed.closing': IF_NOT_YOU,
+  'mail.email-changed.closing': 'If this was not you, contact us at once and name the address that this mail came ' +
+    'to. We can find your account by it, lock the intruder out and give the account back to you. You can no longer ' +
+    'log in with this address until then.',
 
   'mail.reset-password.subject': 'Choose a new password for {appName}',
   'mail.reset-password.lead': 'Open this link to choose a new password for {appName}:',

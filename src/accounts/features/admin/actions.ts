@@ -1,7 +1,7 @@
 // What an administrator does to one account.
 import { STATUSES, toAccount, type Account, type AccountStatus } from '../../kernel/account.js'
 import type { ActivityEvent } from '../../kernel/activity/events.js'
-import { listActivity, record } from '../../kernel/activity/log.js'
+import { listActivityOfTypes, record } from '../../kernel/activity/log.js'
 import type { Context } from '../../kernel/context.js'
 import { checkChoice, type Page, type PageRequest } from '../../kernel/inputs/fields.js'
 import { erase } from '../../kernel/lifecycle/deletion.js'
@@ -46,8 +46,12 @@ export async function removeAccount (context: Context, id: string, by?: Login): 
 }
 
 /** A deleted administrator still has a log. Any other id that has no account is not found. */
-export async function listKnownActivity (context: Context, id: string, page: PageRequest): Promise<Page<ActivityEvent>> {
-  const events = await listActivity(context, id, page)
+export async function listKnownActivity (
+  context: Context,
+  id: string,
+  { types, ...page }: PageRequest & { types?: string | undefined }
+): Promise<Page<ActivityEvent>> {
+  const events = await listActivityOfTypes(context, id, page, types ? types.split(',') : undefined)
   if (events.items.length === 0) await requireAccount(context, id)
   return events
 }

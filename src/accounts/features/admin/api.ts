@@ -42,8 +42,11 @@ export interface AccountAdministration<Types extends AccountTypes = AccountTypes
   listWaysIn (id: string): Promise<WayInSummary[]>
   /** The address counts as confirmed. Ends the account's logins. An unconfirmed account is claimed. */
   setEmail (id: string, email: string, by?: Login): Promise<Types['account']>
-  /** Removes every way in and login, and mails the owner a way back. It waits for `send`, and rejects if that fails. */
-  secure (id: string, by?: Login): Promise<void>
+  /**
+   * Removes every way in and login, and mails the owner a way back. It waits for `send`, and rejects if that fails.
+   * With `email`, the account gets that address in the same step, and the mail goes there.
+   */
+  secure (id: string, by?: Login, options?: { email?: string | undefined }): Promise<void>
 }
 
 export interface ImpersonationMethods<User extends Account = Account> {

@@ -1,4 +1,5 @@
 // Creates, finds and lists accounts.
+import { isNameAttribute } from '../../../shared/name-attributes.js'
 import { STATUSES, toAccount, type Account, type AccountStatus, type Attributes } from '../../kernel/account.js'
 import type { Context } from '../../kernel/context.js'
 import { EmailTakenError, InvalidInputError, UserIdTakenError } from '../../kernel/errors.js'
@@ -9,6 +10,7 @@ import { addAccount, checkUserId } from '../../kernel/lifecycle/new-account.js'
 import { authorize } from '../../kernel/logins/authority.js'
 import type { Login } from '../../kernel/logins/login.js'
 import { listAccountRows } from '../../kernel/store/account-lists.js'
+import { matchAccounts } from '../../kernel/store/account-search.js'
 import { findAccount } from '../../kernel/store/accounts.js'
 import { storeCreated } from '../attributes/new-accounts.js'
 import { importHash } from '../passwords/foreign/import-hash.js'
@@ -36,6 +38,8 @@ export interface AccountQuery extends PageRequest {
   role?: string | undefined
   /** Part of the address. */
   search?: string | undefined
+  /** An id, a whole address that the account has or had, part of its address, or words of its name. */
+  text?: string | undefined
   /** `true` for the accounts whose address was never confirmed, and `false` for all others. */
   unconfirmed?: boolean | undefined
 }
@@ -107,7 +111,10 @@ export async function findAccountBy (context: Context, key: AccountKey): Promise
 
 export async function listAccounts (context: Context, query: AccountQuery = {}): Promise<Page<Account>> {
   if (typeof (query.unconfirmed ?? false) !== 'boolean') throw new InvalidInputError('unconfirmed', 'true or false')
+  const text = query.text ? foldText(checkText('text', query.text, LONGEST_EMAIL_INPUT)) : ''
+  const names = [...context.settings.attributes?.declared.keys() ?? []].filter(isNameAttribute)
   const filter = {
+    match: text === '' ? undefined : await matchAccounts(context, text, names),
     unconfirmed: query.unconfirmed ?? undefined,
     status: query.status ? checkChoice('status', query.status, STATUSES) : undefined,
     role: query.role ? checkRoles([query.role])[0] : undefined,

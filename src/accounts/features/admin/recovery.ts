@@ -60,15 +60,44 @@ async function claimByAdministrator (
 }
 
 /** Leaves the mailbox as the only way in. If `send` fails this rejects, and the account stays secured. */
-export async function secure (context: Context, id: string, by?: Login): Promise<void> {
+export async function secure (
+  context: Context,
+  id: string,
+  by?: Login,
+  options?: { email?: string | undefined }
+): Promise<void> {
+  await secureAt(context, id, by, options?.email, () => {})
+}
+
+/** `checkChange` may refuse, if the address turns out not to be the account's present one. */
+export async function secureAt (
+  context: Context,
+  id: string,
+  by: Login | undefined,
+  address: string | undefined,
+  checkChange: () => void
+): Promise<void> {
   refuseOwnAccount(id, by)
-  const mail = await administer(context, id, by, async (db, account, source) => {
+  const email = address === undefined ? undefined : normalizeEmail(address)
+  const claimants = email === undefined ? [] : await findClaimants(context.db, email)
+  const { before, mail } = await administer(context, id, by, async (db, before, source) => {
+    const removed = await readWaysIn(context, db, before)
+    let account = before
+    if (email !== undefined && email !== before.email) {
+      checkChange()
+      account = await assignAddress(context, db, before, email, claimants, source)
+      if (isUnconfirmed(before)) {
+        await claimAccount(context, db, account)
+        account = await updateAccount(db, id, { attributes: replaceUnproved(before.attributes) })
+      }
+    }
     if (account.email === null) throw new NoEmailError()
-    const removed = await readWaysIn(context, db, account)
     await markOccasion(context, db, 'secured', account)
     await record(db, id, 'account-secured', source, { removed: removed.map(({ type, name }) => ({ type, name })) })
-    return draftWayBack(context, db, account, source)
-  })
+    return { before, mail: await draftWayBack(context, db, account, source) }
+  }, claimants)
+
+  if (before.email !== mail.to) notify(context, { account: before, kind: 'email-changed' })
   // Neither may fail for the other's sake.
   try {
     await resetOwnerLimits(context, id, mail.to)

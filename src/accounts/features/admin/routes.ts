@@ -1,8 +1,11 @@
+import { ForbiddenError } from '../../../core/errors.js'
 import { toAccount } from '../../kernel/account.js'
 import { LONGEST_USER_ID } from '../../kernel/lifecycle/new-account.js'
 import { requireAccount } from '../../kernel/logins/authority.js'
 import { present } from '../../kernel/routes/admit.js'
-import { adminRoute, follows, route } from '../../kernel/routes/definition.js'
+import { routesOf } from '../../kernel/routes/call.js'
+import { adminRoute, follows, restrictionOf, route, type Call } from '../../kernel/routes/definition.js'
+import { routeOptionsOf } from '../../kernel/routes/overlaps.js'
 import {
   account,
   activity,
@@ -26,15 +29,25 @@ import { listAccountSessions, listKnownActivity, removeAccount, revokeSessions, 
 import { revokeAllSessions } from './all-logins.js'
 import { createAccount, listAccounts } from './directory.js'
 import { impersonate, stopImpersonating } from './impersonation.js'
-import { listWaysIn, secure, setEmail } from './recovery.js'
+import { listWaysIn, secureAt, setEmail } from './recovery.js'
 import { setRoles } from './roles.js'
+
+// Also where the application has named `adminSecure`, which it may have done before that route took an address.
+function requireFreeSetEmail ({ context, passport, request }: Call<unknown>): void {
+  const isOn = routesOf(context, passport).isOn('adminSetEmail')
+  if (isOn && restrictionOf(routeOptionsOf(request), 'adminSetEmail') === undefined) return
+  throw Object.assign(new ForbiddenError(), {
+    reason: 'readdress',
+    message: 'This would get round the switch or hook of the route "adminSetEmail". Change the address there first.'
+  })
+}
 
 export const adminRoutes = {
   adminList: adminRoute({
     method: 'GET',
     url: '',
     summary: 'List accounts, oldest first',
-    input: object({}, { ...paging, status, role: textUpTo(64), search: email, unconfirmed: flag }),
+    input: object({}, { ...paging, status, role: textUpTo(64), search: email, text: email, unconfirmed: flag }),
     replies: { 200: pageOf(account) },
     handle: ({ context, input }) => listAccounts(context, input)
   }),
@@ -113,7 +126,7 @@ export const adminRoutes = {
     method: 'GET',
     url: '/:id/activity',
     summary: 'An account\'s security events, newest first',
-    input: object({}, paging),
+    input: object({}, { ...paging, types: textUpTo(1000) }),
     replies: { 200: activity },
     handle: ({ context, params, input }) => listKnownActivity(context, params.id, input)
   }),
@@ -153,8 +166,9 @@ export const adminRoutes = {
     method: 'POST',
     url: '/:id/secure',
     summary: 'Remove an account\'s every way in and login, and mail its owner a way back',
+    input: object({}, { email }),
     replies: { 200: done },
     isOnByDefault: follows('adminSetPassword', 'adminResetMfa'),
-    handle: ({ context, params, login }) => secure(context, params.id, login)
+    handle: (call) => secureAt(call.context, call.params.id, call.login, call.input.email, () => requireFreeSetEmail(call))
   })
 }

@@ -25,11 +25,20 @@ export async function recordRefusal (db: Db, accountId: string, type: ActivityTy
 }
 
 /** Of a deleted account, only what it did as an administrator is left. */
-export async function listActivity ({ db }: Context, accountId: string, page: PageRequest = {}): Promise<Page<ActivityEvent>> {
+export async function listActivity (context: Context, accountId: string, page: PageRequest = {}): Promise<Page<ActivityEvent>> {
+  return listActivityOfTypes(context, accountId, page, undefined)
+}
+
+export async function listActivityOfTypes (
+  { db }: Context,
+  accountId: string,
+  page: PageRequest,
+  types: readonly string[] | undefined
+): Promise<Page<ActivityEvent>> {
   if (!isId(accountId)) throw new NotFoundError('account')
   const table = await findAccount(db, 'id', accountId) === undefined ? 'kept_activity' : 'activity'
   return readPage(page, /^(\d{1,15})$/,
-    (position, limit) => listActivityRows(db, table, accountId, Number(position?.[0] ?? Number.MAX_SAFE_INTEGER), limit),
+    (last, limit) => listActivityRows(db, table, accountId, Number(last?.[0] ?? Number.MAX_SAFE_INTEGER), limit, types),
     (row) => String(row.id), toEvent)
 }
 

@@ -1,5 +1,6 @@
 // Lists accounts, oldest first. A status, a role and "unconfirmed" each have an index. The rest is a scan.
 import { setImmediate as nextTurn } from 'node:timers/promises'
+import { contains, type Condition } from './account-search.js'
 import { sql } from './kysely.vendor.js'
 import type { Store } from './store.js'
 import type { AccountRow, Db } from './tables.js'
@@ -13,6 +14,8 @@ export interface AccountFilter {
   status?: string | undefined
   role?: string | undefined
   search?: string | undefined
+  /** From `matchAccounts`. */
+  match?: { condition: Condition, hasIndex: boolean } | undefined
   unconfirmed?: boolean | undefined
   createdBefore?: number
   after?: Position | undefined
@@ -27,15 +30,16 @@ const HAS_ROLES = sql<boolean>`roles <> '[]'`
 const MOST_ROLE_LISTS = 2000
 const MOST_MATCHING_LISTS = 100
 
-const contains = (column: string, text: string) => sql<boolean>`replace(${sql.ref(column)}, ${text}, '') <> ${sql.ref(column)}`
 const isAfter = ({ createdAt, id }: Position) => sql<boolean>`(created_at, id) > (${createdAt}, ${id})`
 
 /** With `isScan`, the status is hidden from the planner, so that it keeps to the index that the caller has in mind. */
-function select (db: Db, { status, role, search, unconfirmed, createdBefore, after }: AccountFilter, limit: number, isScan = false) {
+function select (db: Db, filter: AccountFilter, limit: number, isScan = false) {
+  const { status, role, search, match, unconfirmed, createdBefore, after } = filter
   let query = db.selectFrom('accounts').selectAll().orderBy('created_at').orderBy('id').limit(limit)
   if (status !== undefined) query = query.where(isScan ? sql`status || ''` : 'status', '=', status)
   if (role !== undefined) query = query.where(contains('roles', JSON.stringify(role)))
   if (search !== undefined) query = query.where(contains('email', search))
+  if (match !== undefined) query = query.where(match.condition)
   if (unconfirmed !== undefined) {
     const isUnconfirmed = sql<boolean>`(email_verified_at is null and (email is not null or contested = 1))`
     query = query.where(unconfirmed ? isUnconfirmed : sql<boolean>`not ${isUnconfirmed}`)
@@ -45,7 +49,10 @@ function select (db: Db, { status, role, search, unconfirmed, createdBefore, aft
 }
 
 export async function listAccountRows ({ db, isPostgres }: Store, filter: AccountFilter, limit: number): Promise<AccountRow[]> {
-  const { status, role, search, unconfirmed } = filter
+  const { status, role, search, match, unconfirmed } = filter
+  if (match !== undefined) {
+    return match.hasIndex || isPostgres ? select(db, filter, limit, match.hasIndex).execute() : scan(db, filter, limit)
+  }
   const isByRoleAlone = role !== undefined && search === undefined && unconfirmed === undefined && (status ?? 'normal') === 'normal'
   const roleLists = isByRoleAlone ? await findRoleLists(db, role) : undefined
   if (roleLists !== undefined) return listByRoles(db, roleLists, filter, limit)

@@ -11,11 +11,13 @@ export function listActivityRows (
   table: 'activity' | 'kept_activity',
   accountId: string,
   before: number,
-  limit: number
+  limit: number,
+  types?: readonly string[]
 ): Promise<ActivityRow[]> {
   return db.selectFrom(table).selectAll()
     .where('account_id', '=', accountId)
     .where('id', '<', before)
+    .$if(types !== undefined, (query) => query.where('type', 'in', types!))
     .orderBy('id', 'desc')
     .limit(limit)
     .execute()

@@ -175,6 +175,12 @@ async function addProof ({ db: { schema } }: Store): Promise<void> {
   await schema.alterTable('sessions').addColumn('proof', 'text').execute()
 }
 
+async function addIndexOfEarlierAddresses ({ db: { schema }, prefix, isPostgres }: Store): Promise<void> {
+  await schema.createIndex(`${prefix}activity_by_address`).on('activity')
+    .expression(isPostgres ? sql`(details::json ->> 'from')` : sql`json_extract(details, '$.from')`)
+    .where(sql<boolean>`type = 'email-changed'`).execute()
+}
+
 export const MIGRATIONS: readonly ((store: Store) => Promise<void>)[] = [
   addAccounts,
   addSecondFactors,
@@ -184,5 +190,8 @@ export const MIGRATIONS: readonly ((store: Store) => Promise<void>)[] = [
     await addAttributesAndUpstreams(store)
     await addIndexesForGrowth(store)
   },
-  addProof
+  async (store) => {
+    await addProof(store)
+    await addIndexOfEarlierAddresses(store)
+  }
 ]
