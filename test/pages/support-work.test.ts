@@ -1,4 +1,5 @@
 import t from 'tap'
+import { stopClock } from '../accounts/support/interference.js'
 import { ada, bob, createSite, NEW_PASSWORD, root } from './support/site.js'
 
 const text = { type: 'string', maxLength: 100 }
@@ -103,4 +104,26 @@ t.test('the list leads back, and keeps its search', async (t) => {
   const back = await (await second.click('More accounts')).click('Previous')
   t.strictSame([names(back), names(await back.click('Previous'))], [names(second), names(first)])
   t.notOk(first.actions.includes('Previous'))
+})
+
+t.test('a colleague is welcomed with a link that lasts days', async (t) => {
+  const { accounts, admin, outbox } = await setUp(t)
+  const wait = stopClock(t)
+  const form = await admin.open('/admin/accounts/new')
+  for (const email of [bob.email, 'late@example.com']) await form.submit('Add the account', { 'E-mail address': email })
+  t.equal(outbox.length, 2)
+  t.match(outbox[0], { to: bob.email, subject: /^Welcome/, isWelcome: true })
+  t.notMatch(outbox[0].text, /do not open/)
+  wait(71 * 3600)
+  await t.resolves(accounts.resetPassword({ token: outbox[0].token, password: NEW_PASSWORD }))
+  wait(2 * 3600)
+  await t.rejects(accounts.resetPassword({ token: outbox[1].token, password: NEW_PASSWORD }), { code: 'FPC_INVALID_TOKEN' })
+})
+
+t.test('a welcome gets round no hook on reset links', async (t) => {
+  const before = () => { throw Object.assign(new Error('No links today'), { statusCode: 403 }) }
+  const { admin, outbox } = await setUp(t, { plugin: { routes: { adminStartPasswordReset: { before } } } })
+  const page = await (await admin.open('/admin/accounts/new')).submit('Add the account', { 'E-mail address': bob.email })
+  t.match(page.problems, [/is added, but/, 'No links today'])
+  t.strictSame(outbox, [])
 })

@@ -90,17 +90,19 @@ const adminNewAccount: Page = {
   }),
   async submit (view) {
     const input = { email: view.values.email ?? '', ...readNewAttributes(view, listEditableAttributes(view)) }
-    const { id }: Account = await view.call('adminCreate', input)
-    const redirectTo = view.urlOf('adminAccount', { id })
     const welcome = findWelcome(view)
+    const { id, welcomeLink } = await view.call('adminCreate', { ...input, welcomeLink: welcome !== undefined })
+    const redirectTo = view.urlOf('adminAccount', { id })
     if (welcome === undefined) return { redirectTo, notice: view.t('admin.saved') }
-    return view.call(welcome.route, {}, { id }).then(
-      () => ({ redirectTo, notice: view.t('admin.new.done') }),
-      (error) => {
-        const cause = codeOf(error) === 'FPC_SEND_FAILED' ? [] : [{ text: describeError(view, error) }]
-        return { redirectTo, problems: [{ text: view.t('admin.new.unsent', { button: view.t(welcome.again) }) }, ...cause] }
-      }
-    )
+    const unsent = { text: view.t('admin.new.unsent', { button: view.t(welcome.again) }) }
+    if (welcomeLink === 'failed') return { redirectTo, problems: [unsent] }
+    try {
+      if (welcomeLink !== 'sent') await view.call(welcome.route, {}, { id })
+      return { redirectTo, notice: view.t('admin.new.done') }
+    } catch (error) {
+      const cause = codeOf(error) === 'FPC_SEND_FAILED' ? [] : [{ text: describeError(view, error) }]
+      return { redirectTo, problems: [unsent, ...cause] }
+    }
   }
 }
 

@@ -70,6 +70,12 @@ export const mails: Record<keyof typeof english, string> = {
   'mail.reset-password.lead': 'Öffnen Sie diesen Link, um ein neues Passwort für {appName} zu wählen:',
   'mail.reset-password.button': 'Neues Passwort wählen',
   'mail.reset-password.closing': IF_NOT_ASKED,
+  'mail.reset-password.welcome.subject': 'Willkommen bei {appName}',
+  'mail.reset-password.welcome.lead': 'Für Sie wurde ein Konto bei {appName} angelegt. Öffnen Sie diesen Link, um ' +
+    'Ihr Passwort zu wählen:',
+  'mail.reset-password.welcome.button': 'Passwort wählen',
+  'mail.reset-password.welcome.closing': 'Ist der Link abgelaufen, fordern Sie auf der Anmeldeseite ein neues ' +
+    'Passwort an.',
   'mail.reset-password.secured': 'Zum Schutz Ihres Kontos hat ein Administrator das Passwort, die verknüpften Anbieter ' +
     'und die zweiten Faktoren entfernt.',
 

@@ -62,6 +62,11 @@ export const mails = {
   'mail.reset-password.lead': 'Open this link to choose a new password for {appName}:',
   'mail.reset-password.button': 'Choose a new password',
   'mail.reset-password.closing': IF_NOT_ASKED,
+  'mail.reset-password.welcome.subject': 'Welcome to {appName}',
+  'mail.reset-password.welcome.lead': 'An account at {appName} has been made for you. Open this link to choose your ' +
+    'password:',
+  'mail.reset-password.welcome.button': 'Choose your password',
+  'mail.reset-password.welcome.closing': 'If the link has expired, ask for a password reset on the login page.',
   'mail.reset-password.secured': 'To secure your account, an administrator has removed its password, linked providers and second factors.',
 
   'mail.recover-account.subject': 'Get into your account at {appName}',

@@ -9,6 +9,8 @@ declare module '../../kernel/options.js' {
   interface Lifetimes {
     /** Default 1 hour. */
     impersonation: number
+    /** The link in a welcome mail. Default 3 days. */
+    welcome?: number
   }
 }
 

@@ -11,7 +11,7 @@ import { adminRoutes } from './routes.js'
 
 export const admin: Declaration = {
   name: 'admin',
-  lifetimes: { impersonation: HOUR },
+  lifetimes: { impersonation: HOUR, welcome: 72 * HOUR },
 
   setUp: (context) => ({
     methods: {

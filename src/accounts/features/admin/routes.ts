@@ -1,5 +1,5 @@
 import { ForbiddenError } from '../../../core/errors.js'
-import { toAccount } from '../../kernel/account.js'
+import { toAccount, type Account } from '../../kernel/account.js'
 import { LONGEST_USER_ID } from '../../kernel/lifecycle/new-account.js'
 import { requireAccount } from '../../kernel/logins/authority.js'
 import { present } from '../../kernel/routes/admit.js'
@@ -22,8 +22,10 @@ import {
   roles,
   sessions,
   status,
+  textOf,
   textUpTo,
-  waysIn
+  waysIn,
+  type Schema
 } from '../../kernel/routes/schemas.js'
 import { listAccountSessions, listKnownActivity, removeAccount, revokeSessions, setStatus } from './actions.js'
 import { revokeAllSessions } from './all-logins.js'
@@ -31,6 +33,12 @@ import { createAccount, listAccounts } from './directory.js'
 import { impersonate, stopImpersonating } from './impersonation.js'
 import { listWaysIn, secureAt, setEmail } from './recovery.js'
 import { setRoles } from './roles.js'
+import { sendWelcome, type WelcomeOutcome } from './welcome.js'
+
+const createdAccount: Schema<Account & { welcomeLink?: WelcomeOutcome }> = {
+  ...account,
+  properties: { ...account.properties as object, welcomeLink: textOf<WelcomeOutcome>() }
+}
 
 // Also where the application has named `adminSecure`, which it may have done before that route took an address.
 function requireFreeSetEmail ({ context, passport, request }: Call<unknown>): void {
@@ -63,11 +71,18 @@ export const adminRoutes = {
       userId: textUpTo(LONGEST_USER_ID),
       roles,
       status,
-      attributes: attributeChanges
+      attributes: attributeChanges,
+      welcomeLink: flag
     }),
     takesAttributes: true,
-    replies: { 201: account },
-    handle: ({ context, input, login }) => createAccount(context, input, login)
+    replies: { 201: createdAccount },
+    async handle ({ context, input: { welcomeLink, ...input }, login, request }) {
+      const created = await createAccount(context, input, login)
+      if (welcomeLink !== true) return created
+      // It is a reset link, so it must get round neither the switch nor any hook of that route.
+      const isFree = (routeOptionsOf(request).adminStartPasswordReset ?? true) === true
+      return { ...created, welcomeLink: isFree ? await sendWelcome(context, created.id, login) : 'skipped' as const }
+    }
   }),
   adminFind: adminRoute({
     method: 'GET',

@@ -22,14 +22,15 @@ export function compose (context: Context, given: Draft, { language, texts }: Ca
     const text = lookUp(texts, key) ?? lookUp(mails, key)
     return text === undefined ? undefined : fillIn(text, { appName, ...draft.values, ...wording.values, ...values })
   }
-  const part = (name: 'subject' | 'lead' | 'closing'): string => find(`${draft.kind}.${name}`) ?? wording[name]!
+  const prefix = draft.isWelcome ? `${draft.kind}.welcome` : draft.kind
+  const part = (name: 'subject' | 'lead' | 'closing'): string => find(`${prefix}.${name}`) ?? wording[name]!
 
   const subject = part('subject')
   const lead = part('lead')
   const url = wording.path && toMailedUrl(baseUrl, wording.path, draft.token)
   const lastWords = (draft.waysIn?.length === 0 ? find(`${draft.kind}.secured`) : undefined) ?? part('closing')
   const closing = [...describeWaysIn(context, find, draft.waysIn), lastWords]
-  const link = url ? { url, button: find(`${draft.kind}.button`) ?? subject, asText: find('link-as-text')! } : undefined
+  const link = url ? { url, button: find(`${prefix}.button`) ?? subject, asText: find('link-as-text')! } : undefined
   return {
     channel: 'email',
     ...draft,

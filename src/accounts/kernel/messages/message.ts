@@ -26,6 +26,8 @@ export interface Message {
   url?: string
   /** The account's ways in after a change. Empty when an administrator has removed them all. */
   waysIn?: WayInSummary[]
+  /** Marks a `reset-password` message that greets a new account, whose owner has not asked for it. */
+  isWelcome?: true
   /** What an opt-in feature has put into the texts, such as an organisation's name. A user may have typed it, so escape it. */
   values?: Readonly<Record<string, string>>
 }
