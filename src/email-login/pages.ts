@@ -19,8 +19,10 @@ const findAwaited = (view: View): Awaited | undefined => view.kept(KEPT)
 
 function addressForm (view: View): Content {
   const { t } = view
+  // The login page keeps the address of a refused login.
+  const value = view.kept<{ email: string }>('typedAddress')?.email
   return ui.form(view, { button: t('email-login.send'), action: view.urlOf('emailLogin', { returnTo: view.askedFor }) },
-    ui.field(view, { name: 'email', label: t('form.email'), inputmode: 'email', autocomplete: 'username' }),
+    ui.field(view, { name: 'email', label: t('form.email'), inputmode: 'email', autocomplete: 'username', value }),
     ui.field(view, { name: 'remember', label: t('login.remember'), type: 'checkbox' }))
 }
 
@@ -143,6 +145,7 @@ export function createPages (methods: EmailLoginMethods, tools: FeatureTools<Tab
 
 function deadLink (view: View): ReturnType<Page['show']> {
   const { t, login } = view
+  const returnTo = view.returnTo ?? findAwaited(view)?.returnTo
   const isLoggedIn = login !== undefined && login.account.email !== null
   return {
     title: t(isLoggedIn ? 'login.done.title' : 'link.invalid.title'),
@@ -150,7 +153,7 @@ function deadLink (view: View): ReturnType<Page['show']> {
     content: [
       html`<p>${isLoggedIn && `${t('login.done.as', { email: login.account.email! })} `}${t('email-login.dead-link')}</p>`,
       isLoggedIn && ui.pageButton(view, 'account', t('page.to-account')),
-      ui.pageLink(view, 'emailLogin', t('link.new'))
+      ui.pageLink(view, 'emailLogin', t('link.new'), { returnTo })
     ]
   }
 }

@@ -1,6 +1,7 @@
 // Checks a link or a code, and spends both.
 import type { FastifyRequest } from 'fastify'
 import type { FeatureTools, Identification } from '../accounts/index.js'
+import { requireExpectedAccount } from '../shared/detour.js'
 import type { Settings } from './options.js'
 import { digest, findAttempt, type AttemptRow, type Tables } from './tables.js'
 
@@ -35,8 +36,9 @@ export function createWayIn (tools: FeatureTools<Tables>, { signUp }: Settings) 
     const row = typeof token === 'string' && token !== '' ? await findByLink(token, code) : await findByCode(attempt, code)
     if (row === undefined) return undefined
     const { email } = row
-    const accountId = row.account_id ??
-      (await tools.findAccount({ email }) ?? (signUp ? await tools.createAccount({ email }, request) : null))?.id
+    const known = row.account_id ?? (await tools.findAccount({ email }))?.id
+    requireExpectedAccount(request, known)
+    const accountId = known ?? (signUp ? (await tools.createAccount({ email }, request)).id : undefined)
     if (accountId === undefined) return undefined
 
     return {

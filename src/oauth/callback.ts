@@ -6,11 +6,12 @@ import { setUser } from '../core/fronts/request-user.js'
 import { findSession } from '../core/sessions/session.js'
 import { isStoredSession } from '../core/sessions/stored-sessions.js'
 import type { Context } from './context.js'
-import { failureUrl, findLoginRefusal, secondFactorUrl, successUrl, type Redirects } from './endings.js'
+import { failureUrl, findLoginRefusal, secondFactorUrl, successUrl, type Failed, type Redirects } from './endings.js'
+import { safeReturnTo } from './flow/begin.js'
 import { cameSecond } from './flow/prove-callback.js'
 import { kPhase, type OAuthInfo } from './flow/strategy.js'
 import { createUsedCallbacks } from './flow/used-callbacks.js'
-import { sharedWithPages } from './for-pages.js'
+import { sharedWithPages, withWayBack } from './for-pages.js'
 import { prepareToSave } from './tokens/api.js'
 import { asksForPage, queryOf, withParameter } from './urls.js'
 
@@ -35,6 +36,13 @@ export function createCallback (context: Context, name: string, redirects: Redir
     return isLoggedIn ? successUrl(baseUrl, ending.returnTo, redirects) : undefined
   }
 
+  function failedUrl (request: FastifyRequest, result: Failed): string {
+    const pending = context.pendingLogins.peek(request, queryOf(request).get('state'))
+    const returnTo = safeReturnTo(context, request, pending?.returnTo)
+    const detour = { returnTo, isLink: pending?.linkTicket !== undefined }
+    return failureUrl(name, request, result, withWayBack(passport, redirects, detour))
+  }
+
   /** Gives `undefined` if a request that overlaps this one may be logging the same browser in. */
   async function endLogin (request: FastifyRequest, reply: FastifyReply): Promise<string | undefined> {
     sharedWithPages(passport).mfaRedirects.set(request, redirects.mfaRedirect)
@@ -46,7 +54,7 @@ export function createCallback (context: Context, name: string, redirects: Redir
           if (!info.linked) await logInAndSaveTokens(context, request, result.user, info)
         })
       } catch (error) {
-        return failureUrl(name, request, errorResult(error, []), redirects)
+        return failedUrl(request, errorResult(error, []))
       }
       return successUrl(baseUrl, info.returnTo, redirects)
     }
@@ -61,7 +69,7 @@ export function createCallback (context: Context, name: string, redirects: Redir
       return secondFactorUrl(baseUrl, returnTo, redirects)
     }
     if (cameSecond.has(request) && asksForPage(request) && !queryOf(request).has(AGAIN)) return undefined
-    return failureUrl(name, request, result, redirects)
+    return failedUrl(request, result)
   }
 
   async function answer (request: FastifyRequest, reply: FastifyReply): Promise<boolean> {

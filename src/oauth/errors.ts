@@ -27,6 +27,7 @@ const REASONS = {
   email_unconfirmed: 'the address of this account is not confirmed. Reset its password to confirm it',
   email_taken: 'its address belongs to another account. Log in to that account, and link the provider from there',
   identity_taken: 'that identity is linked to another account, or this account has another from the same provider',
+  other_account: 'it is not for the account that was asked to log in again',
   mfa_required: 'a second factor is needed'
 }
 

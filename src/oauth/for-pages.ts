@@ -1,6 +1,7 @@
 // What the ready-made pages need of oauthLogin, whichever of the two is registered first. It loads none of the flow's code.
 import type { FastifyReply, FastifyRequest } from 'fastify'
 import type { Redirects } from './endings.js'
+import { withParameter } from './urls.js'
 
 export interface OfferedProvider {
   name: string
@@ -35,4 +36,16 @@ export function withDefaultRedirects (passport: object, given: Redirects): Redir
     get failureRedirect () { return given.failureRedirect ?? shared.redirects.failureRedirect },
     get mfaRedirect () { return given.mfaRedirect ?? shared.redirects.mfaRedirect }
   }
+}
+
+/** Tells the ready-made login page what a failed visit to a provider was for. Another page's URL stays as it is. */
+export function withWayBack (
+  passport: object,
+  redirects: Redirects,
+  { returnTo, isLink }: { returnTo: string | undefined, isLink: boolean }
+): Redirects {
+  const page = sharedWithPages(passport).redirects.failureRedirect
+  if (page === undefined || page !== redirects.failureRedirect) return redirects
+  const url = returnTo === undefined ? page : withParameter(page, 'returnTo', returnTo)
+  return { failureRedirect: isLink ? withParameter(url, 'link', '1') : url }
 }

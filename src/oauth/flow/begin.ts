@@ -4,6 +4,7 @@ import { InvalidOptionError } from '../../core/errors.js'
 import type { AuthenticateOptions } from '../../core/options.js'
 import { isListedOrigin } from '../../core/origins.js'
 import { isSafeTarget } from '../../core/sessions/return-to.js'
+import { bindingOf } from '../../shared/detour.js'
 import { kApp, type AppRequest } from '../apps/app-request.js'
 import type { Context } from '../context.js'
 import { queryOf } from '../urls.js'
@@ -40,7 +41,7 @@ export async function beginLogin (
     nonce: client.randomNonce(),
     scopes,
     expiresAt: Date.now() + PENDING_LIFETIME_MS,
-    returnTo: app === undefined ? safeReturnTo(context, request, returnTo) : undefined,
+    returnTo: app === undefined ? safeReturnTo(context, request, returnTo) ?? bindingOf(returnTo) : undefined,
     remember: isOn('remember') || undefined,
     isAgain: isAgain || undefined,
     linkTicket,

@@ -6,6 +6,7 @@ import type { AuthenticateOptions } from '../../core/options.js'
 import { findSession } from '../../core/sessions/session.js'
 import { isStoredSession } from '../../core/sessions/stored-sessions.js'
 import { kBuiltIn, Strategy } from '../../core/strategies/strategy.js'
+import { bindingOf, noteTarget, withoutBinding } from '../../shared/detour.js'
 import type { Context } from '../context.js'
 import { OAuthRefusedError, refused, type Refused } from '../errors.js'
 import { member, type Profile } from '../provider.js'
@@ -88,7 +89,8 @@ export class ProviderStrategy extends Strategy {
     }
 
     const identity = await proveCallback(context, name, request, pending, options)
-    const returnTo = safeReturnTo(context, request, pending.returnTo)
+    noteTarget(request, bindingOf(pending.returnTo))
+    const returnTo = withoutBinding(safeReturnTo(context, request, pending.returnTo))
     const info = Object.defineProperty({ profile: identity.profile, returnTo, linked: false }, 'tokens', { value: identity.tokens })
     const found = await context.findUser(identity, run, pending, info)
     if ('refusal' in found) return this.fail(Object.assign(found.refusal, { reason: 'mfa_required', returnTo }), 401)

@@ -12,7 +12,7 @@ const KEPT_SECONDS = 900
 
 export function showBackupCodes (view: View, codes: string[], notice?: string): Redirect {
   view.site.keepsakes.write(view.reply, NAME, view.login!.id, codes, KEPT_SECONDS)
-  return { redirectTo: view.urlOf('backupCodes'), notice }
+  return { redirectTo: view.urlOf('backupCodes', { returnTo: view.returnTo }), notice }
 }
 
 function listCodes (view: View, codes: string[]): Shown {
@@ -37,14 +37,20 @@ const backupCodes: Page = {
     const title = t('backup.title')
     const codes = site.keepsakes.read<string[]>(view.request, NAME, view.login!.id)
     if (codes === undefined) {
-      const waysOn = [pageButton(view, 'renewBackupCodes', t('backup.renew')), pageLink(view, 'account', t('page.to-account'))]
+      const { returnTo } = view
+      const waysOn = [
+        pageButton(view, 'renewBackupCodes', t('backup.renew'), { returnTo }),
+        returnTo === undefined
+          ? pageLink(view, 'account', t('page.to-account'))
+          : html`<p class="fpc-link"><a href="${returnTo}">${t('form.continue')}</a></p>`
+      ]
       return { title, content: [paragraph(t('backup.gone')), waysOn] }
     }
     return listCodes(view, codes)
   },
   async submit (view) {
     view.site.keepsakes.clear(view.reply, NAME)
-    return view.returnTo === undefined ? backToAccount(view) : { redirectTo: view.returnTo }
+    return backToAccount(view)
   }
 }
 

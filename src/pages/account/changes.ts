@@ -6,6 +6,7 @@ import { emailField, newPasswordField, proofField } from '../html/common-fields.
 import { form, paragraph } from '../html/parts.js'
 import type { Page } from '../page.js'
 import { backToAccount } from './back.js'
+import { namingAccount } from './naming.js'
 
 const profile: Page = {
   path: '/account/profile',
@@ -86,4 +87,4 @@ const removePassword: Page = {
   }
 }
 
-export const changePages = { profile, changeEmail, changePassword, removePassword }
+export const changePages = namingAccount({ profile, changeEmail, changePassword, removePassword })

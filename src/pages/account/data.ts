@@ -4,6 +4,7 @@ import { proofField } from '../html/common-fields.js'
 import { form, paragraph } from '../html/parts.js'
 import type { Page } from '../page.js'
 import { codeOf, ignoring } from '../serving/interruptions.js'
+import { namingAccount } from './naming.js'
 
 const exportPage: Page = {
   path: '/account/export',
@@ -64,4 +65,4 @@ const deleteAccount: Page = {
   }
 }
 
-export const dataPages = { export: exportPage, exportFile, deleteAccount }
+export const dataPages = namingAccount({ export: exportPage, exportFile, deleteAccount })

@@ -10,6 +10,7 @@ import type { Page, PageSet, Redirect, View } from '../page.js'
 import { codeOf, ignoring } from '../serving/interruptions.js'
 import { backToAccount } from './back.js'
 import { backupCodePages, showBackupCodes } from './backup-codes.js'
+import { namingAccount } from './naming.js'
 
 const uqr = lazy<typeof import('uqr')>(() => require('uqr'))
 
@@ -200,4 +201,4 @@ const removeFactor: Page = {
   }
 }
 
-export const factorPages = { addFactor, confirmFactor, removeFactor, ...backupCodePages }
+export const factorPages = namingAccount({ addFactor, confirmFactor, removeFactor, ...backupCodePages })

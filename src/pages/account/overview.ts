@@ -1,7 +1,7 @@
 import { attributesOf, describeValue, labelOf, listOwnAttributes } from '../attributes/schema.js'
 import { warnOfNoWayIn } from '../entry/recovery.js'
 import type { Content } from '../html/html.js'
-import { about, addedSections, pageButton, rows, section, tag, type Row } from '../html/parts.js'
+import { about, addedSections, buttonLink, pageButton, paragraph, rows, section, tag, type Row } from '../html/parts.js'
 import type { Page, View } from '../page.js'
 import { factorSection } from './factors.js'
 import { providerSection } from './providers.js'
@@ -13,6 +13,7 @@ const account: Page = {
   show: async (view) => ({
     title: view.t('account.title'),
     content: [
+      view.returnTo !== undefined && paragraph(buttonLink(view.returnTo, view.t('form.continue'))),
       await warnOfNoWayIn(view),
       profileSection(view),
       await loginSection(view),

@@ -7,6 +7,7 @@ import { about, form, pageButton, paragraph, rows, section, tag } from '../html/
 import type { Page, View } from '../page.js'
 import { ignoring } from '../serving/interruptions.js'
 import { backToAccount } from './back.js'
+import { namingAccount } from './naming.js'
 
 export async function providerSection (view: View): Promise<Content> {
   const { t, site } = view
@@ -20,7 +21,8 @@ export async function providerSection (view: View): Promise<Content> {
     const [page, action, detail] = linked.includes(provider)
       ? ['unlinkProvider', t('providers.unlink'), tag(t('providers.linked'), 'good')]
       : ['linkProvider', t('providers.link'), t('providers.not-linked')]
-    return { label, detail, action: pageButton(view, page, about(action, label), { provider }) }
+    const values = { provider, returnTo: view.returnTo }
+    return { label, detail, action: pageButton(view, page, about(action, label), values) }
   })))
 }
 
@@ -44,7 +46,7 @@ const linkProvider: Page = {
     }
   },
   async submit (view) {
-    const input = { password: view.values.password, returnTo: view.urlOf('account') }
+    const input = { password: view.values.password, returnTo: view.returnTo ?? view.urlOf('account') }
     const url = await findOffered(view)?.beginLink(view.request, view.reply, input)
     return url === undefined ? backToAccount(view) : { redirectTo: url }
   }
@@ -74,4 +76,4 @@ const unlinkProvider: Page = {
   }
 }
 
-export const providerPages = { linkProvider, unlinkProvider }
+export const providerPages = namingAccount({ linkProvider, unlinkProvider })

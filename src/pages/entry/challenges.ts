@@ -1,5 +1,6 @@
 // The two pages that ask for a second factor: to finish a login, and to step one up before a sensitive change.
 import type { Challenge } from '../../accounts/index.js'
+import { isBound } from '../../shared/detour.js'
 import { offerToAddFactor } from '../account/factors.js'
 import { codeField } from '../html/common-fields.js'
 import { field } from '../html/field.js'
@@ -54,7 +55,8 @@ const secondFactor: Page = {
 
 // Another tab may have finished the login, and the login page then says so.
 export function startAgain (view: View, returnTo: string | undefined): Redirect {
-  const problems = view.login === undefined ? [{ text: view.t('error.FPC_INVALID_CHALLENGE') }] : undefined
+  const isUnfinished = view.login === undefined || isBound(returnTo)
+  const problems = isUnfinished ? [{ text: view.t('error.FPC_INVALID_CHALLENGE') }] : undefined
   return { redirectTo: view.urlOf('login', { returnTo }), problems }
 }
 

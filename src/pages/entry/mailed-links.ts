@@ -19,14 +19,24 @@ function inspect (view: View, kind: Kind): ReturnType<View['accounts']['inspectL
   return view.accounts.inspectLink({ kind, token: view.query.token ?? '' })
 }
 
+/** The link's own comes first, since this browser may have asked for another mail since. */
+function targetOf (view: View): string | undefined {
+  return view.returnTo ?? findAwaitedMail(view)?.returnTo ?? askedFor(view)
+}
+
 /** `renewal` is the page that sends a new link. */
 function deadLink (view: View, kind: Kind, state: 'used' | 'invalid', renewal: string): Shown {
   const { t, site, login } = view
+  const returnTo = targetOf(view)
   if (state === 'invalid') {
     return {
       title: t('link.invalid.title'),
       statusCode: 400,
-      content: [paragraph(t('link.invalid')), pageButton(view, renewal, t('link.new')), pageLink(view, 'login', t('page.to-login'))]
+      content: [
+        paragraph(t('link.invalid')),
+        pageButton(view, renewal, t('link.new'), { returnTo }),
+        pageLink(view, 'login', t('page.to-login'), { returnTo })
+      ]
     }
   }
   return {
@@ -34,8 +44,11 @@ function deadLink (view: View, kind: Kind, state: 'used' | 'invalid', renewal: s
     content: [
       paragraph(t(`${kind}.used`)),
       login === undefined
-        ? [buttonLink(view.urlOf('login'), t('login.button'), 'main'), pageLink(view, 'forgotPassword', t('login.forgot'))]
-        : buttonLink(site.afterLogin, t('form.continue'), 'main')
+        ? [
+            buttonLink(view.urlOf('login', { returnTo }), t('login.button'), 'main'),
+            pageLink(view, 'forgotPassword', t('login.forgot'), { returnTo })
+          ]
+        : buttonLink(returnTo ?? site.afterLogin, t('form.continue'), 'main')
     ]
   }
 }
@@ -68,7 +81,7 @@ const confirmEmail: Page = {
     const signUpTicket = password ? undefined : await findTicket(view, token!)
     if (signUpTicket === undefined && view.site.description.usesPasswords) await requireIntendedPassword(view, token!, password)
     const proof = password ? { password } : { signUpTicket }
-    const next = await confirm(view, { token, ...proof }, findAwaitedMail(view)?.returnTo ?? askedFor(view))
+    const next = await confirm(view, { token, ...proof }, targetOf(view))
     forgetAwaitedMail(view)
     return next
   }
@@ -133,7 +146,7 @@ const resetPassword: Page = {
     if (link.state !== 'valid' || await view.call('resetPassword', input).catch(ignoring(...DEAD_LINK)) === undefined) {
       return { redirectTo: view.url }
     }
-    const returnTo = findAwaitedMail(view)?.returnTo
+    const returnTo = targetOf(view)
     forgetAwaitedMail(view)
     return { redirectTo: view.urlOf('login', { returnTo }), notice: view.t('reset-password.done'), values: { email: link.email } }
   }

@@ -1,10 +1,19 @@
 // Where a login leads. The pages pass it on in their URLs, so that each tab keeps its own.
 import { findSession } from '../../core/sessions/session.js'
+import { bindTarget, noteTarget, withoutBinding } from '../../shared/detour.js'
 import type { Redirect, View } from '../page.js'
+import { forgetTypedAddress } from './typed-address.js'
 
-/** A guard, and a provider's login that needs a second factor, leave it in the session. */
+/**
+ * A guard, and a provider's login that needs a second factor, leave it in the session. With `again` in the URL, it is
+ * bound to the account that is logged in.
+ */
 export function askedFor (view: View): string | undefined {
-  return view.returnTo ?? view.safeTarget(findSession(view.request, view.site.passport.settings.sessionName)?.get('returnTo'))
+  const { request, site, query, login } = view
+  const session = findSession(request, site.passport.settings.sessionName)
+  const target = view.returnTo ?? view.safeTarget(session?.get('returnTo'))
+  if (query.again === undefined || login === undefined) return target
+  return bindTarget(target ?? site.afterLogin, login.account.id)
 }
 
 /** The page's own URL, with the page that was asked for. */
@@ -15,6 +24,7 @@ export function urlWithReturnTo (view: View, page: string, values = {}): string 
 /** Runs a route that logs in, and gives where to go next: on to the second factor, or to the page that was asked for. */
 export async function logInBy (view: View, route: string, input: object, returnTo = askedFor(view)): Promise<Redirect> {
   const earlier = view.login?.id
+  noteTarget(view.request, returnTo)
   await view.call(route, { ...input, mode: 'cookie' })
   return afterLoginStep(view, view.login?.id !== earlier, returnTo)
 }
@@ -26,11 +36,12 @@ export function findWaitingStep ({ accounts, request }: View): string | undefine
 }
 
 export function afterLoginStep (view: View, isLoggedIn: boolean, returnTo: string | undefined): Redirect {
+  forgetTypedAddress(view)
   if (!isLoggedIn) {
     return { redirectTo: view.urlOf(findWaitingStep(view) ? 'completeSignUp' : 'secondFactor', { returnTo }) }
   }
   forgetReturnTo(view)
-  return { redirectTo: returnTo ?? view.site.afterLogin }
+  return { redirectTo: withoutBinding(returnTo) ?? view.site.afterLogin }
 }
 
 // With `clearSessionOnLogin: false` it would outlive its login.

@@ -3,14 +3,17 @@ import { attributeFields } from '../attributes/fields.js'
 import { listSignUpAttributes } from '../attributes/schema.js'
 import { readNewAttributes } from '../attributes/values.js'
 import { emailField, newPasswordField } from '../html/common-fields.js'
+import { field } from '../html/field.js'
+import type { Content } from '../html/html.js'
 import { form, pageLink, paragraph } from '../html/parts.js'
-import type { Page } from '../page.js'
+import type { Page, View } from '../page.js'
 import { codeOf, HookReplied } from '../serving/interruptions.js'
 import { describeError, statusOf } from '../serving/problems.js'
 import { awaitMail, findAwaitedMail, type AwaitedMail } from './awaited-mail.js'
 import { providerButtons } from './login.js'
 import { askedFor, logInBy } from './return-to.js'
 import { keepTicket } from './tickets.js'
+import { findTypedAddress } from './typed-address.js'
 
 const ROUTES = { confirmation: 'resendConfirmation', reset: 'requestPasswordReset' }
 
@@ -46,6 +49,11 @@ const signUp: Page = {
   }
 }
 
+function addressField (view: View): Content {
+  const [label, value] = [view.t('form.email'), findTypedAddress(view)]
+  return field(view, { name: 'email', label, inputmode: 'email', autocomplete: 'username', value })
+}
+
 function askForMail (kind: AwaitedMail['kind'], path: string, texts: string): Page {
   return {
     path,
@@ -56,7 +64,7 @@ function askForMail (kind: AwaitedMail['kind'], path: string, texts: string): Pa
       title: view.t(`${texts}.title`),
       content: [
         paragraph(view.t(`${texts}.lead`)),
-        form(view, { button: view.t('form.send-link') }, emailField(view)),
+        form(view, { button: view.t('form.send-link') }, addressField(view)),
         pageLink(view, 'login', view.t('page.to-login'), { returnTo: askedFor(view) })
       ]
     }),

@@ -1,5 +1,6 @@
 // Who may see a page, and where everyone else is sent.
 import { AuthenticationFailedError, ForbiddenError, UnauthorizedError } from '../../core/errors.js'
+import { bindTarget, noteTarget } from '../../shared/detour.js'
 import { ACCOUNT_FIELD } from '../html/parts.js'
 import type { Page, Redirect, View } from '../page.js'
 import { codeOf } from './interruptions.js'
@@ -9,7 +10,7 @@ export async function requireAccess (view: View, { needs, replacesLogin }: Page)
   const { request, reply, site } = view
   const result = await site.passport.authenticateRequest('session', request, reply, { session: true })
   if (result.outcome === 'error') throw Object.assign(new AuthenticationFailedError({ cause: result.error }), { statusCode: 503 })
-  if (needs === 'anyone') return
+  if (needs === 'anyone') return noteTarget(request, view.askedFor)
   if (result.outcome === 'forbidden') throw new ForbiddenError()
 
   const { login } = view
@@ -50,7 +51,8 @@ function toLogin (view: View): Redirect {
 }
 
 function toNewLogin (view: View): Redirect {
-  return { redirectTo: view.urlOf('login', { again: '1', returnTo: view.url }) }
+  const returnTo = view.login === undefined ? view.url : bindTarget(view.url, view.login.account.id)
+  return { redirectTo: view.urlOf('login', { again: '1', returnTo }) }
 }
 
 function toStepUp (view: View): Redirect {

@@ -6,6 +6,7 @@ export const pages: Record<keyof typeof english, string> = {
   ...adminPages,
   'page.tabs': 'Konto',
   'page.title-with-problem': 'Fehler: {title}',
+  'page.for-account': 'Dies betrifft das Konto {name}.',
   'page.to-account': 'Zu Ihrem Konto',
   'page.to-login': 'Zurück zur Anmeldung',
   'tab.account': 'Konto',
@@ -56,6 +57,9 @@ export const pages: Record<keyof typeof english, string> = {
   'login.resend': 'Keine Bestätigungs-E-Mail erhalten?',
   'login.sign-up': 'Konto erstellen',
   'login.again': 'Melden Sie sich zum Schutz Ihres Kontos erneut an, bevor Sie diese Änderung vornehmen.',
+  'login.again.as': 'Verwenden Sie dasselbe Konto: {name}.',
+  'login.switch': 'Anderes Konto verwenden',
+  'login.switch.log-out': 'Abmelden und ein anderes Konto verwenden',
   'login.done.title': 'Sie sind angemeldet',
   'login.done.as': 'Sie sind als {email} angemeldet.',
   'logout.title': 'Abmelden',
@@ -73,6 +77,8 @@ export const pages: Record<keyof typeof english, string> = {
   'social.error.email_unconfirmed': 'Die E-Mail-Adresse dieses Kontos ist noch nicht bestätigt. Setzen Sie Ihr Passwort zurück, um sie ' +
     'zu bestätigen.',
   'social.error.account_blocked': 'Mit diesem Konto ist keine Anmeldung möglich.',
+  'social.error.other_account': 'Diese Anmeldung gehört nicht zu diesem Konto. Es wurde nichts geändert. ' +
+    'Wählen Sie den Zugang, mit dem Sie sich zuvor angemeldet haben.',
   'social.error.forbidden': 'Sie sind nicht berechtigt, sich anzumelden.',
   'social.error.email_taken': 'Zu dieser Adresse gibt es bereits ein Konto. ' +
     'Melden Sie sich dort an und verknüpfen Sie den Anbieter auf Ihrer Kontoseite.',
@@ -237,6 +243,7 @@ export const pages: Record<keyof typeof english, string> = {
   'providers.unlink': 'Trennen',
   'providers.unlink.title': '{provider} trennen',
   'providers.unlink.lead': 'Sie können sich dann nicht mehr mit {provider} anmelden, und Ihre anderen Geräte werden abgemeldet.',
+  'providers.error.access_denied': 'Sie haben abgebrochen. Es wurde nichts verknüpft.',
   'providers.unlinked': '{provider} ist nicht mehr verknüpft.',
 
   'sessions.title': 'Ihre Geräte',
@@ -359,6 +366,8 @@ export const pages: Record<keyof typeof english, string> = {
   'error.FPC_NO_ENROLMENT': 'Die Einrichtung hat zu lange gedauert oder wurde woanders begonnen. Beginnen Sie von vorn.',
   'error.FPC_NOT_FOUND': 'Das gibt es nicht oder nicht mehr.',
   'error.FPC_OWN_ACCOUNT': 'Beim eigenen Konto kann ein Administrator das nicht tun.',
+  'error.FPC_OTHER_ACCOUNT': 'Diese Anmeldung gehört nicht zu diesem Konto. Es wurde nichts geändert. ' +
+    'Melden Sie sich mit demselben Konto an wie zuvor.',
   'error.FPC_RATE_LIMITED': 'Es gab zu viele Versuche. Versuchen Sie es {when} erneut.',
   'error.FPC_SEND_FAILED': 'Die Nachricht konnte nicht gesendet werden. Versuchen Sie es erneut.',
   'error.FPC_UNSTORABLE_TEXT': 'Der Text enthält ein Zeichen, das diese Website nicht speichern kann.',

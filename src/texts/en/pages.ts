@@ -4,6 +4,7 @@ export const pages = {
   ...adminPages,
   'page.tabs': 'Account',
   'page.title-with-problem': 'Error: {title}',
+  'page.for-account': 'This is for the account {name}.',
   'page.to-account': 'Go to your account',
   'page.to-login': 'Back to the login',
   'tab.account': 'Account',
@@ -54,6 +55,9 @@ export const pages = {
   'login.resend': 'Did not get your confirmation mail?',
   'login.sign-up': 'Create an account',
   'login.again': 'To protect your account, log in again before you make this change.',
+  'login.again.as': 'Use the same account, {name}.',
+  'login.switch': 'Use another account',
+  'login.switch.log-out': 'Log out to use another account',
   'login.done.title': 'You are logged in',
   'login.done.as': 'You are logged in as {email}.',
   'logout.title': 'Log out',
@@ -69,6 +73,8 @@ export const pages = {
   'social.error.user_refused': 'There is no account for that login.',
   'social.error.email_unconfirmed': 'This account\'s email address is not confirmed yet. Reset your password to confirm it.',
   'social.error.account_blocked': 'This account cannot log in.',
+  'social.error.other_account': 'That login is not for this account, so nothing was changed. ' +
+    'Choose the one that you logged in with before.',
   'social.error.forbidden': 'You are not allowed to log in.',
   'social.error.email_taken': 'That address has an account already. Log in to it, and link the provider from your account page.',
   'social.error.identity_taken': 'That login is linked to another account, or yours has another from the same provider.',
@@ -223,6 +229,7 @@ export const pages = {
   'providers.unlink': 'Unlink',
   'providers.unlink.title': 'Unlink {provider}',
   'providers.unlink.lead': 'You will no longer be able to log in with {provider}, and your other devices will be logged out.',
+  'providers.error.access_denied': 'You cancelled, so nothing was linked.',
   'providers.unlinked': '{provider} is no longer linked.',
 
   'sessions.title': 'Your devices',
@@ -342,6 +349,8 @@ export const pages = {
   'error.FPC_NO_ENROLMENT': 'The set-up took too long, or was begun elsewhere. Start again.',
   'error.FPC_NOT_FOUND': 'That does not exist, or no longer does.',
   'error.FPC_OWN_ACCOUNT': 'An administrator cannot do this to their own account.',
+  'error.FPC_OTHER_ACCOUNT': 'That login is not for this account, so nothing was changed. ' +
+    'Log in with the same account as before.',
   'error.FPC_RATE_LIMITED': 'There have been too many attempts. Try again {when}.',
   'error.FPC_SEND_FAILED': 'The message could not be sent. Try again.',
   'error.FPC_UNSTORABLE_TEXT': 'The text has a character that this site cannot store.',

@@ -2,6 +2,7 @@
 import type { SignInRules } from '../../../oauth/backend.js'
 import { OAuthRefusedError, refused } from '../../../oauth/errors.js'
 import type { ProvenIdentity } from '../../../oauth/flow/identity.js'
+import { isAccountExpected } from '../../../shared/detour.js'
 import { isUnconfirmed } from '../../kernel/account.js'
 import { record } from '../../kernel/activity/log.js'
 import type { Context } from '../../kernel/context.js'
@@ -42,6 +43,8 @@ export async function checkIdentity (
     return winner
   })
 
+  if (!isAccountExpected(client, plan.account.id)) throw refused('other_account')
+
   const kind = kindOf(identity.profile.provider)
   const at = Date.now()
   return {
@@ -81,6 +84,7 @@ async function planLinked (signIn: SignIn): Promise<Plan | undefined> {
 async function planFirstLogin (signIn: SignIn): Promise<Plan> {
   const { context, identity, rules, client, address: { email, isVerified, provesMailbox } } = signIn
   const holder = email === null ? undefined : await findAccount(context.db, 'email', email)
+  if (!isAccountExpected(client, rules.linkByEmail ? holder?.id : undefined)) throw refused('other_account')
   if (holder !== undefined) {
     if (!rules.linkByEmail || !provesMailbox) throw refused('email_taken')
     return planLinkByAddress(signIn, holder)

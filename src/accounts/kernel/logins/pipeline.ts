@@ -1,4 +1,5 @@
 // The order of every way in. Nothing else gives a login to someone who has none.
+import { requireExpectedAccount } from '../../../shared/detour.js'
 import { toAccount, type Account } from '../account.js'
 import { recordRefusal } from '../activity/log.js'
 import type { Challenge } from '../challenges/challenge.js'
@@ -35,6 +36,7 @@ export async function runPipeline (context: Context, checked: Candidate, entranc
   const account = { ...checked.account, ...checked.changes }
   const user = toAccount(context, account)
 
+  requireExpectedAccount(checked.client, account.id)
   await requireGoodStatus(context, checked, account)
   const candidate = await addTrustedDevice(context, checked)
   const factorStep = await findFactorStep(context, candidate, account)

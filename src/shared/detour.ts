@@ -1,0 +1,48 @@
+// A login is a detour on the way to a target, the page that was asked for. A target can be bound to one account. The
+// binding is part of its text, so that whatever carries the target carries that too: a URL or a cookie.
+import { defineError } from '../core/errors.js'
+
+export const OtherAccountError = defineError('OtherAccountError', 'FPC_OTHER_ACCOUNT', 403,
+  'That login is not for the account that was asked to log in again.')
+
+// A fragment, so that no server sees it if an application's own page redirects to the target as it is.
+const BINDING = /#fpc-account=([^#]{1,255})$/
+
+const targets = new WeakMap<object, string | undefined>()
+
+/** A target that is bound already stays as it is. A binding only ever refuses, so it needs no signature. */
+export function bindTarget (target: string, accountId: string): string {
+  return BINDING.test(target) ? target : `${target}#fpc-account=${encodeURIComponent(accountId)}`
+}
+
+export function isBound (target: string | undefined): boolean {
+  return bindingOf(target) !== undefined
+}
+
+/** What is kept of a target that cannot be used, so that the login stays bound. It is not a place to go. */
+export function bindingOf (target: unknown): string | undefined {
+  return typeof target === 'string' ? BINDING.exec(target)?.[0] : undefined
+}
+
+export function withoutBinding (target: string | undefined): string | undefined {
+  return target?.replace(BINDING, '')
+}
+
+/** `accountId` is `undefined` for an account that is still to be made. */
+export function admits (target: string | undefined, accountId: string | undefined): boolean {
+  const bound = BINDING.exec(target ?? '')?.[1]
+  return bound === undefined || (accountId !== undefined && bound === encodeURIComponent(accountId))
+}
+
+/** Notes where a request is heading, for the logins that it makes. */
+export function noteTarget (request: object, target: string | undefined): void {
+  targets.set(request, target)
+}
+
+export function isAccountExpected (request: object | undefined, accountId: string | undefined): boolean {
+  return admits(request && targets.get(request), accountId)
+}
+
+export function requireExpectedAccount (request: object | undefined, accountId: string | undefined): void {
+  if (!isAccountExpected(request, accountId)) throw new OtherAccountError()
+}
