@@ -96,7 +96,7 @@ export function defineProvider<Options extends Omit<ProviderOptions, 'clientSecr
   // Another server, or the application's own request for claims, may give what the preset's would not.
   if (endpoints.token === preset.endpoints.token && authorizationParams.claims === undefined) {
     for (const option of preset.idToken?.cannotMeet ?? []) {
-      expect(option, provider[option] === undefined || provider[option] === false,
+      expect(option, provider[option] === undefined,
         'left out, since this provider does not support it and no login could meet it')
     }
   }

@@ -107,7 +107,7 @@ export interface Provider extends AlwaysSet, PassedOn, NativeOptions {
     /** Default `true`. */
     echoesNonce?: boolean
     /** @internal The options that no login at this provider can meet. */
-    cannotMeet?: readonly ('acr' | 'maxAge' | 'reauthenticates')[]
+    cannotMeet?: readonly ('acr' | 'maxAge')[]
     /** @internal Set if `max_age` is not enough to get `auth_time`, which must be asked for in `claims`. */
     needsClaimsRequest?: boolean
     /** In place of comparing `iss` with the issuer. Says what is wrong, in words that follow "the ID token". */

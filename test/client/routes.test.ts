@@ -15,7 +15,7 @@ t.test('the client has a method for each route of the server, and sends mode whe
     attributes: { type: 'object', properties: { name: { type: 'string' } } },
     mfa: { required: true, trustDevice: 60 }
   })
-  await other.register(full.plugin, { passport: otherPassport })
+  await other.register(full.plugin, { passport: otherPassport, routes: { recoverAccount: true, adminStartRecovery: true } })
 
   const asked = new Set<string>()
   const auth = createClient({

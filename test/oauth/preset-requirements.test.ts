@@ -39,7 +39,7 @@ t.test('no claims are asked for without maxAge, and the application\'s own are k
 
 t.test('a requirement that the provider cannot meet is refused at start-up', async (t) => {
   const values = { acr: ['mfa'], maxAge: 0, reauthenticates: true }
-  const presets = [[google, ['acr', 'reauthenticates']], [microsoft, ['acr']], [linkedin, Object.keys(values)]] as const
+  const presets = [[google, ['acr']], [microsoft, ['acr']], [linkedin, ['acr', 'maxAge']]] as const
   for (const [preset, unmet] of presets) {
     for (const [option, value] of Object.entries(values)) {
       const define = (more = {}) => preset({ ...credentials, [option]: value, ...more })

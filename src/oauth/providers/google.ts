@@ -27,7 +27,7 @@ export function google (options: GoogleOptions): Provider {
       authorizationParams: { access_type: 'offline', ...hostedDomain && { hd: hostedDomain } },
       idToken: {
         // Google says when its user authenticated, but cannot be made to ask them again.
-        cannotMeet: ['acr', 'reauthenticates'],
+        cannotMeet: ['acr'],
         needsClaimsRequest: true,
         findFault (claims, issuer) {
           // The `hd` parameter is only a hint; the claim is the proof.

@@ -15,7 +15,7 @@ export function linkedin (options: OpenIdOptions): Provider {
     scopes: ['openid', 'profile', 'email'],
     // LinkedIn refuses a code verifier and does not echo the nonce.
     pkce: false,
-    idToken: { echoesNonce: false, cannotMeet: ['acr', 'maxAge', 'reauthenticates'] },
+    idToken: { echoesNonce: false, cannotMeet: ['acr', 'maxAge'] },
     revokedErrors: ['invalid_request', 'refresh_token_client_mismatch'],
     readProfile: (_api, claims) => fromStandardClaims(claims)
   }), OPENID_OPTIONS)

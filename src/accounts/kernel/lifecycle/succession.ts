@@ -4,6 +4,7 @@ import type { Context } from '../context.js'
 import { LastAdminError } from '../errors.js'
 import { findReasonToBar } from '../logins/standing.js'
 import { listAccountRows } from '../store/account-lists.js'
+import { hasOwnWayIn } from '../passport/site-ways-in.js'
 import { findAccount } from '../store/accounts.js'
 import type { Db } from '../store/tables.js'
 import { readProspects } from './heirs.js'
@@ -18,7 +19,10 @@ export async function findOtherAdmins (context: Context, leavingId: string): Pro
 
 export async function requireStandingAdmin (context: Context, db: Db, lockedIds: readonly string[]): Promise<void> {
   for (const [id, { canLogIn, isBeingDeleted }] of await readProspects(context, db, lockedIds)) {
-    if (canLogIn && !isBeingDeleted && isAdmin((await findAccount(db, 'id', id))!)) return
+    const admin = (await findAccount(db, 'id', id))!
+    // A way in that the application defines lists no credentials, and may admit anyone.
+    const mayLogIn = canLogIn || (hasOwnWayIn(context) && findReasonToBar(context, admin) === undefined)
+    if (mayLogIn && !isBeingDeleted && isAdmin(admin)) return
   }
   throw new LastAdminError()
 }
