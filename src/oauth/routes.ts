@@ -7,10 +7,10 @@ import type { Backend } from './backend.js'
 import { createCallback } from './callback.js'
 import type { Context } from './context.js'
 import { failureUrl, type Failed, type Redirects } from './endings.js'
-import { beginLink } from './flow/begin.js'
+import { beginLink, safeReturnTo } from './flow/begin.js'
 import { addPostedCallback } from './flow/posted-callback.js'
 import { kPhase } from './flow/strategy.js'
-import { sharedWithPages } from './for-pages.js'
+import { sharedWithPages, withWayBack } from './for-pages.js'
 
 export const described = (summary: string): object => ({ tags: ['social login'], summary })
 
@@ -33,7 +33,9 @@ export function addRoutes (fastify: FastifyInstance, context: Context, name: str
     const returnTo = (request.query as { returnTo?: unknown }).returnTo ??
       findSession(request, passport.settings.sessionName)?.get('returnTo')
     const result = await passport.authenticateRequest(name, request, reply, { [kPhase]: 'start', returnTo })
-    return reply.redirect(result.outcome === 'redirected' ? result.redirectUrl : failureUrl(name, request, result as Failed, redirects))
+    if (result.outcome === 'redirected') return reply.redirect(result.redirectUrl)
+    const detour = { returnTo: safeReturnTo(context, request, returnTo), isLink: false }
+    return reply.redirect(failureUrl(name, request, result as Failed, withWayBack(passport, redirects, detour)))
   })
 
   // Fastify logs a request's URL as it comes in and again with an error, and this one holds the code.

@@ -4,6 +4,7 @@ import { homePathOf, mayLosePath } from '../core/base-url.js'
 import { InvalidArgumentError } from '../core/errors.js'
 import { checkOption } from '../core/options.js'
 import { sharedWithPages } from '../oauth/for-pages.js'
+import { namingAccount } from './account/naming.js'
 import { BUILT_IN_PAGES, YIELDING_PAGES } from './built-in.js'
 import { isPageSet } from './define-pages.js'
 import { checkPageChoices, type AccountPagesOptions } from './options.js'
@@ -66,7 +67,7 @@ export function createSite (options: AccountPagesOptions, prefix: string): Site 
 function joinPages (sets: readonly PageSet[]): Map<string, Page> {
   const pages = new Map<string, Page>(Object.entries(BUILT_IN_PAGES))
   const yielding = new Set(YIELDING_PAGES)
-  for (const [name, page] of sets.flatMap((set) => Object.entries(set.pages ?? {}))) {
+  for (const [name, page] of sets.flatMap((set) => Object.entries(namingAccount(set.pages ?? {})))) {
     const isFree = (!pages.has(name) && name !== 'error') || yielding.delete(name)
     checkOption('extensions', isFree, `a list in which each page's name is new, but "${name}" is taken`)
     // Mails must still lead to ours.

@@ -1,12 +1,10 @@
 // A login is a detour on the way to a target, the page that was asked for. A target can be bound to one account. The
 // binding is part of its text, so that whatever carries the target carries that too: a URL or a cookie.
-import { defineError } from '../core/errors.js'
-
-export const OtherAccountError = defineError('OtherAccountError', 'FPC_OTHER_ACCOUNT', 403,
-  'That login is not for the account that was asked to log in again.')
+import { OtherAccountError } from './errors.js'
 
 // A fragment, so that no server sees it if an application's own page redirects to the target as it is.
 const BINDING = /#fpc-account=([^#]{1,255})$/
+const LONGEST_MAILED_TARGET = 1024
 
 const targets = new WeakMap<object, string | undefined>()
 
@@ -34,7 +32,7 @@ export function admits (target: string | undefined, accountId: string | undefine
   return bound === undefined || (accountId !== undefined && bound === encodeURIComponent(accountId))
 }
 
-/** Notes where a request is heading, for the logins that it makes. */
+/** Notes where a request is heading, for the logins that it makes and the links that it mails. */
 export function noteTarget (request: object, target: string | undefined): void {
   targets.set(request, target)
 }
@@ -45,4 +43,12 @@ export function isAccountExpected (request: object | undefined, accountId: strin
 
 export function requireExpectedAccount (request: object | undefined, accountId: string | undefined): void {
   if (!isAccountExpected(request, accountId)) throw new OtherAccountError()
+}
+
+/** Makes a mailed link lead on to the target, in whichever browser it is opened. Its page checks the target again. */
+export function withTarget (link: string, request: object | undefined): string {
+  const target = request && targets.get(request)
+  if (target === undefined || target.length > LONGEST_MAILED_TARGET) return link
+  const hasQuery = link.slice(link.indexOf('#') + 1).includes('?')
+  return `${link}${hasQuery ? '&' : '?'}${new URLSearchParams({ returnTo: target })}`
 }

@@ -110,19 +110,18 @@ t.test('the page that was asked for outlasts a cancelled login and a cancelled l
   t.equal((await form.submit('Continue with Corp', PROOF)).url, ASKED)
 })
 
-t.test('a mailed link leads there in the browser that asked, and so does the one that replaces it', async (t) => {
+t.test('a mailed link leads there in another browser, and so does the one that replaces it', async (t) => {
   const { browser, lastSent, askForMail } = await setUp(t)
-  let user
-  const begin = () => (user = browser()).open(ASKED)
+  const begin = () => browser().open(ASKED)
   const renew = async (kind, button) => {
-    const dead = await user.open(lastSent(kind).url.replace('token=', 'token=x'))
+    const dead = await browser().open(lastSent(kind).url.replace('token=', 'token=x'))
     await (await dead.click('Get a new link')).submit(button, { 'E-mail address': ada.email })
-    return user.open(lastSent(kind).url)
+    return browser().open(lastSent(kind).url)
   }
 
   await (await (await begin()).click('Create an account')).submit('Sign up', credentials())
   const confirmation = await renew('confirm-email', 'Send the link')
-  t.equal((await confirmation.submit('Confirm and continue')).url, ASKED)
+  t.equal((await confirmation.submit('Confirm and continue', { Password: ada.password })).url, ASKED)
 
   const forgot = await (await begin()).click('Forgot your password?')
   await (await forgot.submit('Send the link', { 'E-mail address': ada.email })).submit('Send it again')
@@ -132,7 +131,7 @@ t.test('a mailed link leads there in the browser that asked, and so does the one
 
   await askForMail(await begin(), ada.email)
   const link = await renew('email-login', 'Send me a link')
-  t.equal((await link.submit('Log in')).url, ASKED)
+  t.equal((await link.submit('Log in', { Code: lastSent('email-login').code })).url, ASKED)
 })
 
 t.test('a target on another site is neither mailed nor followed', async (t) => {

@@ -16,6 +16,13 @@ export function askedFor (view: View): string | undefined {
   return bindTarget(target ?? site.afterLogin, login.account.id)
 }
 
+/** Tells the routes that this request runs where it is heading. */
+export function carryTarget ({ request, site }: View, target: string | undefined): void {
+  // Such a page has left its token in this browser. In another, it would call a good link dead.
+  const lacksToken = [...site.pages].some(([name, { link }]) => link !== undefined && site.urlOf(name) === target)
+  noteTarget(request, lacksToken ? undefined : target)
+}
+
 /** The page's own URL, with the page that was asked for. */
 export function urlWithReturnTo (view: View, page: string, values = {}): string {
   return view.urlOf(page, { ...values, returnTo: askedFor(view) })
@@ -24,7 +31,7 @@ export function urlWithReturnTo (view: View, page: string, values = {}): string 
 /** Runs a route that logs in, and gives where to go next: on to the second factor, or to the page that was asked for. */
 export async function logInBy (view: View, route: string, input: object, returnTo = askedFor(view)): Promise<Redirect> {
   const earlier = view.login?.id
-  noteTarget(view.request, returnTo)
+  carryTarget(view, returnTo)
   await view.call(route, { ...input, mode: 'cookie' })
   return afterLoginStep(view, view.login?.id !== earlier, returnTo)
 }

@@ -11,7 +11,7 @@ import { codeOf, HookReplied } from '../serving/interruptions.js'
 import { describeError, statusOf } from '../serving/problems.js'
 import { awaitMail, findAwaitedMail, type AwaitedMail } from './awaited-mail.js'
 import { providerButtons } from './login.js'
-import { askedFor, logInBy } from './return-to.js'
+import { askedFor, carryTarget, logInBy } from './return-to.js'
 import { keepTicket } from './tickets.js'
 import { findTypedAddress } from './typed-address.js'
 
@@ -98,6 +98,7 @@ const checkMail: Page = {
   async submit (view) {
     const mail = findAwaitedMail(view)
     if (mail === undefined) return { redirectTo: view.urlOf('login') }
+    carryTarget(view, mail.returnTo)
     await view.call(ROUTES[mail.kind], { email: mail.email })
     return awaitMail(view, mail, view.t('check-mail.sent-again'))
   }

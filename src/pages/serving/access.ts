@@ -1,6 +1,7 @@
 // Who may see a page, and where everyone else is sent.
 import { AuthenticationFailedError, ForbiddenError, UnauthorizedError } from '../../core/errors.js'
-import { bindTarget, noteTarget } from '../../shared/detour.js'
+import { bindTarget } from '../../shared/detour.js'
+import { carryTarget } from '../entry/return-to.js'
 import { ACCOUNT_FIELD } from '../html/parts.js'
 import type { Page, Redirect, View } from '../page.js'
 import { codeOf } from './interruptions.js'
@@ -10,7 +11,7 @@ export async function requireAccess (view: View, { needs, replacesLogin }: Page)
   const { request, reply, site } = view
   const result = await site.passport.authenticateRequest('session', request, reply, { session: true })
   if (result.outcome === 'error') throw Object.assign(new AuthenticationFailedError({ cause: result.error }), { statusCode: 503 })
-  if (needs === 'anyone') return noteTarget(request, view.askedFor)
+  if (needs === 'anyone') return carryTarget(view, view.askedFor)
   if (result.outcome === 'forbidden') throw new ForbiddenError()
 
   const { login } = view

@@ -182,6 +182,7 @@ export const adminRoutes = {
     url: '/:id/secure',
     summary: 'Remove an account\'s every way in and login, and mail its owner a way back',
     input: object({}, { email }),
+    needsNoBody: true,
     replies: { 200: done },
     isOnByDefault: follows('adminSetPassword', 'adminResetMfa'),
     handle: (call) => secureAt(call.context, call.params.id, call.login, call.input.email, () => requireFreeSetEmail(call))

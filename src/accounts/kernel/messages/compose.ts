@@ -1,3 +1,4 @@
+import { withTarget } from '../../../shared/detour.js'
 import { fillIn, type Texts, type TextValues } from '../../../shared/texts.js'
 import { mails } from '../../../texts/en/mails.js'
 import type { WayInSummary } from '../account.js'
@@ -27,7 +28,8 @@ export function compose (context: Context, given: Draft, { language, texts }: Ca
 
   const subject = part('subject')
   const lead = part('lead')
-  const url = wording.path && toMailedUrl(baseUrl, wording.path, draft.token)
+  const asker = draft.token === undefined ? undefined : given.client
+  const url = wording.path && withTarget(toMailedUrl(baseUrl, wording.path, draft.token), asker)
   const lastWords = (draft.waysIn?.length === 0 ? find(`${draft.kind}.secured`) : undefined) ?? part('closing')
   const closing = [...describeWaysIn(context, find, draft.waysIn), lastWords]
   const link = url ? { url, button: find(`${prefix}.button`) ?? subject, asText: find('link-as-text')! } : undefined

@@ -1,4 +1,5 @@
 import { InvalidArgumentError, UnknownOptionError } from '../../../core/errors.js'
+import { requireExpectedAccount } from '../../../shared/detour.js'
 import { toAccount, type Account, type WayInSummary } from '../account.js'
 import { record } from '../activity/log.js'
 import type { Context } from '../context.js'
@@ -66,6 +67,7 @@ export function createTools (context: Context, owner: Owner): FeatureTools<Table
     },
     async createAccount ({ email: typed }, client) {
       const email = normalizeEmail(typed)
+      requireExpectedAccount(client, (await findAccount(db, 'email', email))?.id)
       const fields = { email, email_verified_at: Date.now(), attributes: provided.attributes?.initialColumn ?? null }
       const row = await addAccount(context, fields, { client }, async (_db, added) => added) ?? await findAccount(db, 'email', email)
       if (row === undefined) throw new UserIdTakenError()

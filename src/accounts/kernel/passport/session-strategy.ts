@@ -3,6 +3,7 @@ import type { Authenticator } from '../../../core/authenticator.js'
 import { kRun } from '../../../core/engine/attempt.js'
 import type { Run } from '../../../core/engine/run.js'
 import { SessionStrategy } from '../../../core/sessions/session-strategy.js'
+import { passWithoutCredentials } from '../../../core/strategies/no-credentials.js'
 import type { Account } from '../account.js'
 import { sessionTokenIn, type AccountSessionManager } from './session-manager.js'
 
@@ -25,7 +26,7 @@ export class AccountSessionStrategy extends SessionStrategy {
     if (stored !== undefined && token === undefined) return this.name === 'session' ? super.authenticate(request) : this.pass()
     // Both names look at the session first, so that a live one spends no remember-me token.
     const found = this.manager.restore(request, this[kRun].reply, token)
-    if (found === undefined) return this.pass()
+    if (found === undefined) return passWithoutCredentials(this)
     found.then((user) => user !== undefined && this.accepts(user) ? this.success(user) : this.pass(), this.error)
   }
 }

@@ -39,7 +39,8 @@ export async function addRoutes (fastify: FastifyInstance, environment: Environm
   isolateSchemas(fastify)
   const withoutBody: [string, ChosenRoute][] = []
   for (const [name, route] of chosen) {
-    if (route.definition.method !== 'GET' && route.definition.input === undefined) withoutBody.push([name, route])
+    const { method, input, needsNoBody } = route.definition
+    if (method !== 'GET' && (input === undefined || needsNoBody)) withoutBody.push([name, route])
     else addRoute(fastify, environment, name, route)
   }
   await fastify.register(async (scope) => {

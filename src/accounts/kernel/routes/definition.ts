@@ -71,6 +71,8 @@ export interface Route<Input = never> {
   isOnByDefault?: IsOnByDefault
   /** For the check at start-up, the routes that a feature has named for its `isOnByDefault`. */
   follows?: readonly string[] | undefined
+  /** For a route that once had no input, and so ignores a body of a type that nothing parses. */
+  needsNoBody?: boolean
   /** The hooks that it has unless the application names it. */
   defaultHooks?: (options: RouteOptions) => RouteHooks
 }
