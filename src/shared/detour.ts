@@ -4,11 +4,11 @@ import { OtherAccountError } from './errors.js'
 
 // A fragment, so that no server sees it if an application's own page redirects to the target as it is.
 const BINDING = /#fpc-account=([^#]{1,255})$/
-const LONGEST_MAILED_TARGET = 1024
+const LONGEST_MAILED_TARGET = 256
 
 const targets = new WeakMap<object, string | undefined>()
 
-/** A target that is bound already stays as it is. A binding only ever refuses, so it needs no signature. */
+/** A target that is bound already stays as it is. A binding gives no right, so it needs no signature. */
 export function bindTarget (target: string, accountId: string): string {
   return BINDING.test(target) ? target : `${target}#fpc-account=${encodeURIComponent(accountId)}`
 }
@@ -45,10 +45,14 @@ export function requireExpectedAccount (request: object | undefined, accountId: 
   if (!isAccountExpected(request, accountId)) throw new OtherAccountError()
 }
 
-/** Makes a mailed link lead on to the target, in whichever browser it is opened. Its page checks the target again. */
-export function withTarget (link: string, request: object | undefined): string {
+/**
+ * Makes a mailed link lead on to the target, in whichever browser it is opened. Its page checks the target again.
+ * A stranger may have asked for the mail, so neither their binding nor their Host header may get into it.
+ */
+export function withTarget (link: string, request: object | undefined, origins: readonly string[]): string {
   const target = request && targets.get(request)
-  if (target === undefined || target.length > LONGEST_MAILED_TARGET) return link
+  if (target === undefined || target.length > LONGEST_MAILED_TARGET || isBound(target)) return link
+  if (!target.startsWith('/') && !(URL.canParse(target) && origins.includes(new URL(target).origin))) return link
   const hasQuery = link.slice(link.indexOf('#') + 1).includes('?')
   return `${link}${hasQuery ? '&' : '?'}${new URLSearchParams({ returnTo: target })}`
 }

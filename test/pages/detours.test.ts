@@ -157,3 +157,37 @@ t.test('the address of a refused login is offered on the next pages, until a log
   await refused.submit('Log in', credentials())
   t.equal((await user.open('/forgot-password')).value('E-mail address'), '')
 })
+
+t.test('a stranger gets neither a binding nor a host into the owner\'s mail', async (t) => {
+  const { browser, add, lastSent } = await setUp(t)
+  await add()
+  const bound = await browser().open(`/forgot-password?returnTo=${encodeURIComponent('/notes#fpc-account=nobody')}`)
+  await bound.submit('Send the link', { 'E-mail address': ada.email })
+  const first = lastSent('reset-password').url
+  t.notMatch(first, 'returnTo')
+  await browser().send({
+    method: 'POST',
+    url: '/forgot-password?returnTo=https://other.example/',
+    headers: { host: 'other.example', origin: BASE_URL, 'content-type': 'application/x-www-form-urlencoded' },
+    payload: String(new URLSearchParams({ email: ada.email }))
+  })
+  t.not(lastSent('reset-password').url, first)
+  t.notMatch(lastSent('reset-password').url, 'returnTo')
+})
+
+t.test('a binding is not for the next user of the browser, and a link cannot bring its own', async (t) => {
+  const { add, loggedIn, accounts, lastSent } = await setUp(t)
+  await add()
+  const { id } = await add(bob)
+  const user = await loggedIn()
+  const crafted = await user.open(`/login?again=1&returnTo=${encodeURIComponent(`/account/delete#fpc-account=${id}`)}`)
+  await crafted.submit('Log in', credentials(bob))
+  t.equal(await whoIs(user), ada.email)
+
+  await (await (await user.open(AGAIN)).click('Forgot your password?')).submit('Send the link', { 'E-mail address': ada.email })
+  await (await user.open('/logout')).submit('Log out')
+  await accounts.requestPasswordReset(bob)
+  const login = await (await user.open(lastSent('reset-password').url)).submit('Set the password', { 'New password': NEW_PASSWORD })
+  await login.submit('Log in', credentials({ ...bob, password: NEW_PASSWORD }))
+  t.equal(await whoIs(user), bob.email)
+})

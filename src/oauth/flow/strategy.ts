@@ -90,10 +90,11 @@ export class ProviderStrategy extends Strategy {
 
     const identity = await proveCallback(context, name, request, pending, options)
     noteTarget(request, bindingOf(pending.returnTo))
-    const returnTo = withoutBinding(safeReturnTo(context, request, pending.returnTo))
+    const target = safeReturnTo(context, request, pending.returnTo)
+    const returnTo = withoutBinding(target)
     const info = Object.defineProperty({ profile: identity.profile, returnTo, linked: false }, 'tokens', { value: identity.tokens })
     const found = await context.findUser(identity, run, pending, info)
-    if ('refusal' in found) return this.fail(Object.assign(found.refusal, { reason: 'mfa_required', returnTo }), 401)
+    if ('refusal' in found) return this.fail(Object.assign(found.refusal, { reason: 'mfa_required', returnTo: target }), 401)
     this.success(found.user, Object.assign(info, { linked: found.linked === true }))
   }
 }

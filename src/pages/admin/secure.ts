@@ -29,7 +29,8 @@ export async function secureFields (view: View, account: Account): Promise<Conte
 
 export async function secure (view: View, account: Account): Promise<Omit<Redirect, 'redirectTo'>> {
   const { email = account.email!, 'drawn.email': drawn = account.email } = view.values
-  if (drawn !== account.email) throw view.refuse(undefined, 'admin.secure.stale')
+  // The first half of a double click has restored the very address that was chosen.
+  if (drawn !== account.email && view.values.email !== account.email) throw view.refuse(undefined, 'admin.secure.stale')
   const isOffered = email === account.email ||
     (await listEarlierAddresses(view, account)).some((each) => each.email === email)
   if (!isOffered) throw view.refuse('email', 'admin.secure.unchosen')

@@ -1,4 +1,5 @@
 // The pages that mailed links open. Opening one changes nothing, since mail scanners open links too.
+import { admits } from '../../shared/detour.js'
 import { attributesOf, listOwnAttributes } from '../attributes/schema.js'
 import { newPasswordField, usernameHint } from '../html/common-fields.js'
 import { field } from '../html/field.js'
@@ -21,7 +22,9 @@ function inspect (view: View, kind: Kind): ReturnType<View['accounts']['inspectL
 
 /** The link's own comes first, since this browser may have asked for another mail since. */
 function targetOf (view: View): string | undefined {
-  return view.returnTo ?? findAwaitedMail(view)?.returnTo ?? askedFor(view)
+  const awaited = findAwaitedMail(view)?.returnTo
+  // One that is bound to an account is not for whoever uses this browser after a logout.
+  return view.returnTo ?? (admits(awaited, view.login?.account.id) ? awaited : undefined) ?? askedFor(view)
 }
 
 /** `renewal` is the page that sends a new link. */

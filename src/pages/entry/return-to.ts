@@ -1,6 +1,6 @@
 // Where a login leads. The pages pass it on in their URLs, so that each tab keeps its own.
 import { findSession } from '../../core/sessions/session.js'
-import { bindTarget, noteTarget, withoutBinding } from '../../shared/detour.js'
+import { admits, bindTarget, noteTarget, withoutBinding } from '../../shared/detour.js'
 import type { Redirect, View } from '../page.js'
 import { forgetTypedAddress } from './typed-address.js'
 
@@ -13,7 +13,8 @@ export function askedFor (view: View): string | undefined {
   const session = findSession(request, site.passport.settings.sessionName)
   const target = view.returnTo ?? view.safeTarget(session?.get('returnTo'))
   if (query.again === undefined || login === undefined) return target
-  return bindTarget(target ?? site.afterLogin, login.account.id)
+  const { id } = login.account
+  return bindTarget((admits(target, id) ? target : undefined) ?? site.afterLogin, id)
 }
 
 /** Tells the routes that this request runs where it is heading. */

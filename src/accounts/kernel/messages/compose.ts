@@ -29,7 +29,7 @@ export function compose (context: Context, given: Draft, { language, texts }: Ca
   const subject = part('subject')
   const lead = part('lead')
   const asker = draft.token === undefined ? undefined : given.client
-  const url = wording.path && withTarget(toMailedUrl(baseUrl, wording.path, draft.token), asker)
+  const url = wording.path && withTarget(toMailedUrl(baseUrl, wording.path, draft.token), asker, context.settings.trustedOrigins)
   const lastWords = (draft.waysIn?.length === 0 ? find(`${draft.kind}.secured`) : undefined) ?? part('closing')
   const closing = [...describeWaysIn(context, find, draft.waysIn), lastWords]
   const link = url ? { url, button: find(`${prefix}.button`) ?? subject, asText: find('link-as-text')! } : undefined
