@@ -59,6 +59,6 @@ test('request.authContext', () => {
     successfulStrategy?: string
     userId?: string | number
     elapsedMs: number
-    attempts: { strategy: string, outcome: AuthResult['outcome'], elapsedMs: number, errorType?: string }[]
+    attempts: { strategy: string, outcome: AuthResult['outcome'], elapsedMs: number, errorType?: string, noCredentials?: true }[]
   }>()
 })
