@@ -17,9 +17,12 @@ export function preferring (credentials: Credential[], choice: string | number =
 export const waysOf = ({ model }: World, who: Person) =>
   model.credentials.filter((each) => each.logIn && holds(who, each) && (!each.removed || each.mayReturn?.()))
 
-/** Any reply may bring a new set, which replaces the old one. */
-export function keepBackupCodes ({ model }: World, who: Person, { body }) {
-  if (body.backupCodes?.length > 0) model.replace(backupCodes(who, body.backupCodes))
+/** Any reply may bring a new set, which replaces the old one, also in the proof of the login that is shown it. */
+export function keepBackupCodes ({ model }: World, who: Person, { body }, login?: Login) {
+  if (!(body.backupCodes?.length > 0)) return
+  const old = model.one('backup')
+  const credential = model.replace(backupCodes(who, body.backupCodes))
+  if (login) login.proofs = login.proofs.map((proof) => proof.credential === old ? { ...proof, credential } : proof)
 }
 
 async function answer (world: World, login: Login, route: string, fields, { who, factor }) {
@@ -146,7 +149,9 @@ export async function change (world: World, args, route: string, fields = {}, pa
 
   const made = `${describe(login.proofs)} made a sensitive change`
   const missing = onlyPasskeyProtects ? 'the passkey that a rule asks for' : 'a recent second factor'
-  report.expect(model.mayAddFactor(withPassword(login.proofs)), 'twoFactors', `${made} without ${missing}`)
+  // The passkey guards factors and providers. A key is neither, and has no more than its login had.
+  const isExcused = onlyPasskeyProtects && route === 'POST /api-keys'
+  report.expect(isExcused || model.mayAddFactor(withPassword(login.proofs)), 'twoFactors', `${made} without ${missing}`)
   report.expect(model.isFresh(login.proofs, password !== undefined), 'twoFactors', `${made} without fresh proof`)
   report.reach('the intruder makes a sensitive change', args.who === 'intruder')
   report.reach('a change is made with two factors', hasTwoFactors(login.proofs))

@@ -24,7 +24,7 @@ export const addsFactor = defineCommand('adds a factor', {
     // Confirming the same mailbox again replaces nothing.
     const factor = (method === 'email' && model.one('email')) || model.replace(credential)
     model.prove(login.proofs, factor, args.who, true)
-    keepBackupCodes(world, args.who, reply)
+    keepBackupCodes(world, args.who, reply, login)
   }
 })
 
@@ -47,7 +47,7 @@ export const renewsBackupCodes = defineCommand('renews the backup codes', {
   async run (world, args) {
     const done = await change(world, args, 'POST /mfa/backup-codes')
     if (!done) return
-    keepBackupCodes(world, args.who, done.reply)
+    keepBackupCodes(world, args.who, done.reply, done.login)
     world.model.allowEnding(done.login)
   }
 })
