@@ -3,7 +3,7 @@ import { STATUSES, toAccount, type Account, type AccountStatus } from '../../ker
 import type { ActivityEvent } from '../../kernel/activity/events.js'
 import { listActivityOfTypes, record } from '../../kernel/activity/log.js'
 import type { Context } from '../../kernel/context.js'
-import { checkChoice, type Page, type PageRequest } from '../../kernel/inputs/fields.js'
+import { checkChoice, type Page, type PageRequest, checkText } from '../../kernel/inputs/fields.js'
 import { erase } from '../../kernel/lifecycle/deletion.js'
 import { endLogins } from '../../kernel/lifecycle/occasions.js'
 import { administer, refuseOwnAccount, requireAccount } from '../../kernel/logins/authority.js'
@@ -51,7 +51,8 @@ export async function listKnownActivity (
   id: string,
   { types, ...page }: PageRequest & { types?: string | undefined }
 ): Promise<Page<ActivityEvent>> {
-  const events = await listActivityOfTypes(context, id, page, types ? types.split(',') : undefined)
+  const wanted = types ? checkText('types', types, 1000).split(',') : undefined
+  const events = await listActivityOfTypes(context, id, page, wanted)
   if (events.items.length === 0) await requireAccount(context, id)
   return events
 }
