@@ -17,6 +17,14 @@ const keyOfUser = (userId: string, email: string | null): string => `user ${emai
 /** One query for each kind of key, so that each uses its index. */
 export async function findTaken (db: Db, newcomers: readonly Newcomer[]): Promise<Set<string>> {
   const taken = new Set<string>()
+  // Before the accounts. If another run commits in between, a row's own identity must not look like someone else's.
+  const identities = newcomers.flatMap((each) => each.identities)
+  for (const provider of new Set(identities.map((each) => each.provider))) {
+    const subjects = identities.filter((each) => each.provider === provider).map(({ subject }) => subject)
+    const rows = await db.selectFrom('identities').select(['provider', 'subject']).where('provider', '=', provider)
+      .where('subject', 'in', subjects).execute()
+    for (const row of rows) taken.add(keyOfIdentity(row))
+  }
   const wanted = {
     id: newcomers.flatMap(({ ids }) => ids),
     email: newcomers.flatMap(({ account }) => account.email ?? []),
@@ -29,13 +37,6 @@ export async function findTaken (db: Db, newcomers: readonly Newcomer[]): Promis
       // As by an earlier move with admin.create().
       if (!isImported(row.id)) taken.add(keyOfUser(row.user_id, row.email))
     }
-  }
-  const identities = newcomers.flatMap((each) => each.identities)
-  for (const provider of new Set(identities.map((each) => each.provider))) {
-    const subjects = identities.filter((each) => each.provider === provider).map(({ subject }) => subject)
-    const rows = await db.selectFrom('identities').select(['provider', 'subject']).where('provider', '=', provider)
-      .where('subject', 'in', subjects).execute()
-    for (const row of rows) taken.add(keyOfIdentity(row))
   }
   return taken
 }
