@@ -3,7 +3,7 @@ import { STATUSES, toAccount, type Account, type AccountStatus } from '../../ker
 import type { ActivityEvent } from '../../kernel/activity/events.js'
 import { listActivityOfTypes, record } from '../../kernel/activity/log.js'
 import type { Context } from '../../kernel/context.js'
-import { checkChoice, type Page, type PageRequest, checkText } from '../../kernel/inputs/fields.js'
+import { checkChoice, checkText, type Page, type PageRequest } from '../../kernel/inputs/fields.js'
 import { erase } from '../../kernel/lifecycle/deletion.js'
 import { endLogins } from '../../kernel/lifecycle/occasions.js'
 import { administer, refuseOwnAccount, requireAccount } from '../../kernel/logins/authority.js'
