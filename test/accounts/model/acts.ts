@@ -149,8 +149,8 @@ export async function change (world: World, args, route: string, fields = {}, pa
 
   const made = `${describe(login.proofs)} made a sensitive change`
   const missing = onlyPasskeyProtects ? 'the passkey that a rule asks for' : 'a recent second factor'
-  // The passkey guards factors and providers. A key is neither, and has no more than its login had.
-  const isExcused = onlyPasskeyProtects && route === 'POST /api-keys'
+  // The passkey guards factors and providers. A key, an address or a password gives no second factor.
+  const isExcused = onlyPasskeyProtects && /^POST \/(api-keys|change-email|change-password)$/.test(route)
   report.expect(isExcused || model.mayAddFactor(withPassword(login.proofs)), 'twoFactors', `${made} without ${missing}`)
   report.expect(model.isFresh(login.proofs, password !== undefined), 'twoFactors', `${made} without fresh proof`)
   report.reach('the intruder makes a sensitive change', args.who === 'intruder')
