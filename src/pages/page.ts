@@ -66,7 +66,7 @@ export interface Page {
 type Section = (view: View) => Content | Promise<Content>
 
 /** How the pages offer a feature's second factor to someone who needs one. */
-interface OfferedFactor {
+export interface OfferedFactor {
   /** The page on which an open login adds it. */
   page?: string
   /**
